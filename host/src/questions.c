@@ -124,10 +124,14 @@ static kl_status want_arguments(const experiment *e, const questions *all, quest
 }
 
 /* A part's own measures are reported on the composition, and not again on the part alone. */
-static kl_status want_all(const experiment *e, question *q, size_t index) {
+static kl_status want_all(const experiment *e, question *q, size_t index, bool suggestions) {
     const instance *built = &e->instances[index];
     size_t first = built->blueprint->is_part && index != e->host->target ? built->model->measures.count : 0;
-    for (size_t i = first; i < q->problem->measures.count; i++) KL_TRY(want(e, q, q->problem->measures.items[i].value));
+    for (size_t i = 0; i < q->problem->measures.count; i++) {
+        kl_measure *measure = q->problem->measures.items[i].value;
+        bool is_carried = i < first && !built->model->measures.items[i]->is_suggestion;
+        if (!is_carried && measure->is_suggestion == suggestions) KL_TRY(want(e, q, measure));
+    }
     return KL_OK;
 }
 
@@ -140,6 +144,10 @@ kl_status questions_gather(experiment *e, questions *all) {
         if (!q.problem || !KL_APPEND(e->arena, *all, q)) return kl_failure(e->context);
     }
     if (host->measure_arguments.count) return want_arguments(e, all, &all->items[host->target - first]);
-    for (size_t i = first; i < end; i++) KL_TRY(want_all(e, &all->items[i - first], i));
-    return KL_OK;
+    size_t wanted = 0;
+    for (size_t i = first; i < end; i++) {
+        KL_TRY(want_all(e, &all->items[i - first], i, false));
+        wanted += all->items[i - first].wanted.count;
+    }
+    return wanted ? KL_OK : want_all(e, &all->items[host->target - first], host->target, true);
 }

@@ -75,6 +75,11 @@ static bool read_reached(const site *at, kl_reward *reward) {
     return reward->goal != NULL;
 }
 
+static bool read_cut_sets(const site *at, kl_reward *reward) {
+    if (!read_reached(at, reward)) return false;
+    return !reward->to.condition || fail(at, at->call->items[0], "cut sets are ranked at a fixed time");
+}
+
 static bool read_time_to(const site *at, kl_reward *reward) {
     reward->to.condition = inner_value(at, at->call->items[0], false);
     reward->rate = kl_code_number(at->translator->arena, at->call->span, 1);
@@ -101,7 +106,7 @@ static const kl_reward *find_subject(kl_translator *translator, kl_symbol *scope
 static bool read_subject(const site *at, kl_reward *reward, kl_statistic statistic) {
     const kl_syntax *syntax = at->call->items[at->call->count - 1];
     const kl_reward *subject = find_subject(at->translator, at->scope, syntax);
-    if (!subject || subject->statistic != KL_MEAN)
+    if (!subject || subject->statistic != KL_MEAN || subject->kind == KL_REWARD_CUT_SETS)
         return fail(at, syntax, "expected one of steady(), at(), total(), average(), reached() and time_to()");
     if (subject->kind == KL_REWARD_STEADY && subject->impulses.count)
         return fail(at, syntax, "in the long run, fires() has a mean but no distribution");
@@ -143,6 +148,7 @@ static const struct {
     {"average", "FROM, TO, REWARD", 3, KL_REWARD_AVERAGE, read_interval},
     {"reached", "TIME, CONDITION", 2, KL_REWARD_REACHED, read_reached},
     {"time_to", "CONDITION", 1, KL_REWARD_TOTAL, read_time_to},
+    {"cut_sets", "TIME, CONDITION", 2, KL_REWARD_CUT_SETS, read_cut_sets},
     {"variance", "MEASURE", 1, KL_REWARD_STEADY, read_variance},
     {"moment", "ORDER, MEASURE", 2, KL_REWARD_STEADY, read_moment},
     {"cdf", "VALUE, MEASURE", 2, KL_REWARD_STEADY, read_within},

@@ -1,18 +1,22 @@
 /* explore: builds the Markov chain of a model's stable states. */
 #include <klein/explore.h>
+#include <klein/focus.h>
 #include <klein/solver.h>
 
 static void release(void *chain) { kl_chain_destroy(chain); }
 
 static kl_status run(kl_context *context, kl_stage *stage) {
     const kl_problem *problem = stage->problem;
-    kl_chain *chain = kl_chain_create(context, problem->model, problem->rewards.items, problem->rewards.count);
+    const kl_model *model = problem->model;
+    if (kl_options_number(stage->options, "focus") != 0)
+        model = kl_model_focus(problem->arena, model, problem->rewards.items, problem->rewards.count);
+    kl_chain *chain = model ? kl_chain_create(context, model, problem->rewards.items, problem->rewards.count) : NULL;
     if (!chain) return kl_failure(context);
     stage->output = chain;
     stage->release = release;
     kl_symmetry *symmetry = NULL;
     if (kl_options_number(stage->options, "symmetry") != 0 &&
-        !(symmetry = kl_symmetry_find(chain->arena, problem->model, problem->rewards.items, problem->rewards.count)))
+        !(symmetry = kl_symmetry_find(chain->arena, model, problem->rewards.items, problem->rewards.count)))
         return kl_failure(context);
     if (symmetry && kl_symmetry_is_trivial(symmetry)) symmetry = NULL;
     kl_exploration exploration = {.size = sizeof exploration,
@@ -39,6 +43,8 @@ static const kl_option options[] = {
      KL_WHOLE_LIMIT, NULL},
     {"symmetry", KL_OPTION_FLAG, "on", "whether one state stands for all rearrangements of parts that are alike", 0, 0,
      NULL},
+    {"focus", KL_OPTION_FLAG, "on",
+     "whether a model may drop from its states what can no longer matter to the measures", 0, 0, NULL},
 };
 
 const kl_plugin klein_plugin = {

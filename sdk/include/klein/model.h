@@ -60,6 +60,7 @@ typedef struct kl_model_measure {
     const char *name;
     kl_span name_span, text;
     kl_symbol *scope;
+    bool is_suggestion; /* the formalism's idea: reported only where the user asks for nothing, and never composed */
 } kl_model_measure;
 
 typedef struct kl_model {
@@ -100,7 +101,8 @@ kl_variable *kl_model_add_variable(kl_model *model, const char *name, kl_span sp
 kl_action *kl_model_add_action(kl_model *model, const char *name, kl_span span);
 kl_action *kl_model_add_choice(kl_model *model, kl_span span);
 kl_observer *kl_model_add_observer(kl_model *model, const char *name, kl_span span);
-bool kl_model_add_measure(kl_model *model, const char *name, kl_span name_span, kl_span text, kl_symbol *scope);
+kl_model_measure *kl_model_add_measure(kl_model *model, const char *name, kl_span name_span, kl_span text,
+                                       kl_symbol *scope);
 uint32_t kl_model_add_label(kl_model *model);
 kl_case *kl_action_add_case(kl_arena *arena, kl_action *action, kl_span span);
 bool kl_case_add_label(kl_arena *arena, kl_case *item, uint32_t label);

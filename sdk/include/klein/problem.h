@@ -20,6 +20,7 @@ typedef struct kl_measure {
     /* A solver may set this where it can do better than to carry its rewards' errors through the formula. */
     const kl_answer *answer;
     kl_span declined_at; /* where its language found the reason, if that declined it */
+    bool is_suggestion;
 } kl_measure;
 
 typedef struct kl_problem kl_problem;
@@ -39,7 +40,7 @@ struct kl_problem {
 /* The model's own measures are declared at once. */
 kl_problem *kl_problem_create(kl_arena *arena, const kl_model *model, kl_parameters *parameters);
 
-/* Fails where the name is taken. */
+/* Fails where the name is taken, unless by a suggestion. */
 kl_measure *kl_problem_declare(kl_problem *problem, const char *name, kl_span name_span, kl_span text,
                                kl_symbol *scope);
 

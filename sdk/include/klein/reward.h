@@ -19,7 +19,9 @@ typedef enum kl_reward_kind {
     KL_REWARD_TOTAL,   /* accumulated from `from` to `to` */
     KL_REWARD_AVERAGE, /* the total, divided by the interval's length */
     KL_REWARD_REACHED, /* 1 if `goal` holds at some time from `from`, which is fixed, to `to`, and `stay` until then */
-    KL_REWARD_UNION    /* accumulated over `pieces`, the first of which starts at `from` and the last ends at `to` */
+    KL_REWARD_UNION,   /* accumulated over `pieces`, the first of which starts at `from` and the last ends at `to` */
+    KL_REWARD_CUT_SETS /* the number of minimal cut sets of `goal`; tables rank them, and the events, at the time `to`
+                        */
 } kl_reward_kind;
 
 typedef enum kl_statistic {
@@ -55,6 +57,9 @@ kl_reward *kl_reward_create(kl_arena *arena, kl_span span, kl_reward_kind kind);
 
 /* Sets the rate and the impulses from code that is a sum of a rate and of multiples of KL_OP_FIRES nodes. */
 bool kl_reward_earn(kl_arena *arena, kl_reward *reward, const kl_code *code);
+
+/* Calls kl_code_uses on all of a reward's code. */
+void kl_reward_uses(const kl_reward *reward, void (*use)(void *data, kl_use how, uint32_t index), void *data);
 
 bool kl_reward_equal(const kl_reward *a, const kl_reward *b);
 bool kl_impulses_equal(const kl_impulses *a, const kl_impulses *b);

@@ -134,6 +134,7 @@ static void copy_part(copier *c, kl_part *part) {
     for (size_t i = 0; i < from->observers.count; i++) copy_observer(c, from->observers.items[i]);
     for (size_t i = 0; part->reports && i < from->measures.count; i++) {
         const kl_model_measure *measure = from->measures.items[i];
+        if (measure->is_suggestion) continue;
         kl_model_add_measure(c->model, kl_part_qualify(c->arena, part, measure->name), measure->name_span,
                              measure->text, copy_symbol(c, measure->scope));
     }

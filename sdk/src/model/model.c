@@ -77,10 +77,11 @@ kl_observer *kl_model_add_observer(kl_model *model, const char *name, kl_span sp
     return observer && KL_APPEND(model->arena, model->observers, observer) ? observer : NULL;
 }
 
-bool kl_model_add_measure(kl_model *model, const char *name, kl_span name_span, kl_span text, kl_symbol *scope) {
+kl_model_measure *kl_model_add_measure(kl_model *model, const char *name, kl_span name_span, kl_span text,
+                                       kl_symbol *scope) {
     kl_model_measure *measure = name ? KL_NEW(model->arena, kl_model_measure) : NULL;
-    if (measure) *measure = (kl_model_measure){name, name_span, text, scope};
-    return measure && KL_APPEND(model->arena, model->measures, measure);
+    if (measure) *measure = (kl_model_measure){.name = name, .name_span = name_span, .text = text, .scope = scope};
+    return measure && KL_APPEND(model->arena, model->measures, measure) ? measure : NULL;
 }
 
 uint32_t kl_model_add_label(kl_model *model) { return model->label_count++; }

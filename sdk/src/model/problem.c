@@ -12,7 +12,9 @@ kl_problem *kl_problem_create(kl_arena *arena, const kl_model *model, kl_paramet
     if (!problem->model) return NULL;
     for (size_t i = 0; i < model->measures.count; i++) {
         const kl_model_measure *own = model->measures.items[i];
-        if (!kl_problem_declare(problem, own->name, own->name_span, own->text, own->scope)) return NULL;
+        kl_measure *measure = kl_problem_declare(problem, own->name, own->name_span, own->text, own->scope);
+        if (!measure) return NULL;
+        measure->is_suggestion = own->is_suggestion;
     }
     return problem;
 }
@@ -22,7 +24,7 @@ kl_measure *kl_problem_declare(kl_problem *problem, const char *name, kl_span na
     if (!name) return NULL;
     kl_context *context = kl_arena_context(problem->arena);
     const kl_measure *earlier = kl_map_get(&problem->measures, name);
-    if (earlier) {
+    if (earlier && !earlier->is_suggestion) {
         kl_fail(context, name_span, "the measure `%s` is declared twice", name);
         if (!earlier->name_span.source) return NULL;
         kl_location first = kl_span_locate(earlier->name_span);
@@ -73,14 +75,8 @@ kl_status kl_problem_seal(kl_problem *problem) {
     kl_model *model = problem->model;
     bool *read = KL_ARRAY(problem->arena, bool, model->variables.count);
     if (!read) return kl_failure(kl_arena_context(problem->arena));
-    for (size_t i = 0; i < problem->rewards.count && model->observers.count; i++) {
-        const kl_reward *reward = problem->rewards.items[i];
-        const kl_code *parts[] = {reward->rate, reward->goal, reward->stay, reward->from.condition,
-                                  reward->to.condition};
-        for (size_t k = 0; k < KL_COUNT(parts); k++) kl_code_uses(parts[k], mark_read, read);
-        for (size_t k = 0; k < reward->impulses.count; k++)
-            kl_code_uses(reward->impulses.items[k].amount, mark_read, read);
-    }
+    for (size_t i = 0; i < problem->rewards.count && model->observers.count; i++)
+        kl_reward_uses(problem->rewards.items[i], mark_read, read);
 
     /* One observer may read another. They are attached in the order of their declaration. */
     bool *wanted = KL_ARRAY(problem->arena, bool, model->observers.count);

@@ -66,6 +66,15 @@ bool kl_reward_earn(kl_arena *arena, kl_reward *reward, const kl_code *code) {
     return rate != NULL;
 }
 
+void kl_reward_uses(const kl_reward *reward, void (*use)(void *data, kl_use how, uint32_t index), void *data) {
+    const kl_code *parts[] = {reward->rate, reward->goal, reward->stay, reward->from.condition, reward->to.condition};
+    for (size_t i = 0; i < KL_COUNT(parts); i++) kl_code_uses(parts[i], use, data);
+    for (size_t i = 0; i < reward->impulses.count; i++) {
+        kl_code_uses(reward->impulses.items[i].event, use, data);
+        kl_code_uses(reward->impulses.items[i].amount, use, data);
+    }
+}
+
 static bool same_time(kl_time a, kl_time b) { return a.offset == b.offset && kl_code_equal(a.condition, b.condition); }
 
 bool kl_impulses_equal(const kl_impulses *a, const kl_impulses *b) {
