@@ -98,8 +98,8 @@ static kl_symbol *resolve_parameter(void *data) {
                                                                           : pipe_value(d->net, d->expression));
 }
 
-static bool declare_parameter(pnml_net *net, const xmlNode *element) {
-    kl_span id = xml_attribute(net->context, element, "id"), name = pnml_required(net, element, "name");
+static bool declare_parameter(pnml_net *net, const kl_xml_node *element) {
+    kl_span id = kl_xml_attribute(net->context, element, "id"), name = pnml_required(net, element, "name");
     definition d = {net, kl_span_copy(net->arena, name), name, pnml_required(net, element, "expression")};
     const char *key = id.source && net->dialect != PIPE_4 ? kl_span_copy(net->arena, id) : d.name;
     kl_symbol *symbol =
@@ -126,9 +126,10 @@ bool pipe_force_parameters(const pnml_net *net) {
     return true;
 }
 
-const kl_code *pipe_parameter(const pnml_net *net, const xmlNode *element, const char *attribute) {
-    for (const xmlNode *tool = xml_first(element, "toolspecific"); tool; tool = xml_next(tool, "toolspecific")) {
-        kl_span name = xml_attribute(net->context, tool, attribute);
+const kl_code *pipe_parameter(const pnml_net *net, const kl_xml_node *element, const char *attribute) {
+    for (const kl_xml_node *tool = kl_xml_first(element, "toolspecific"); tool;
+         tool = kl_xml_next(tool, "toolspecific")) {
+        kl_span name = kl_xml_attribute(net->context, tool, attribute);
         const char *key = name.source ? kl_span_copy(net->arena, name) : NULL;
         if (!key) continue;
         const kl_symbol *symbol = kl_symbol_force(net->context, kl_map_get(&net->parameters, key));

@@ -31,8 +31,8 @@ bool pipe_is_list(kl_span text) {
 
 static bool add_share(pnml_net *net, pipe_share share, pnml_node *place, pipe_shares *shares) {
     if (kl_span_is(share.count, "0")) return true;
-    const xmlNode *const *token = kl_map_get(&net->declared, share.colour);
-    if (place && token && kl_span_is(xml_attribute(net->context, *token, "enabled"), "false")) {
+    const kl_xml_node *const *token = kl_map_get(&net->declared, share.colour);
+    if (place && token && kl_span_is(kl_xml_attribute(net->context, *token, "enabled"), "false")) {
         kl_fail(net->context, share.count, "the colour `%s` is in use but switched off, which is not supported",
                 share.colour);
         return false;

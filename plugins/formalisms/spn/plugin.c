@@ -1,6 +1,7 @@
 /* spn: stochastic Petri nets. The content of a file says which format it is in, and failing that its extension. */
 #include "net.h"
-#include "xml.h"
+
+#include <klein/xml.h>
 
 #include <string.h>
 #include <strings.h>
@@ -8,8 +9,8 @@
 typedef kl_status format(kl_context *context, const kl_reading *reading);
 
 static format *by_content(kl_span text) {
-    if (xml_root_is(text, "pnml")) return pnml_read;
-    if (xml_root_is(text, "project") && strstr(kl_span_text(text), "<gspn")) return pnpro_read;
+    if (kl_xml_root_is(text, "pnml")) return pnml_read;
+    if (kl_xml_root_is(text, "project") && strstr(kl_span_text(text), "<gspn")) return pnpro_read;
     return strncmp(kl_span_text(kl_span_trim(text)), "|0|", 3) == 0 ? netdef_read : NULL;
 }
 

@@ -20,8 +20,8 @@ static bool read_transition(pnml_net *net, pnml_node *node) {
         t->servers = kl_code_number(net->arena, t->span, INFINITY);
     if (pnml_flag(net, node->element, "timed", net->dialect == STANDARD)) {
         t->delay = kl_code_delay(net->arena, rate ? rate->span : t->span, KL_EXPONENTIAL, &rate);
-        if (net->dialect == STANDARD && xml_first(node->element, "priority"))
-            kl_fail(net->context, xml_span(xml_first(node->element, "priority")),
+        if (net->dialect == STANDARD && kl_xml_first(node->element, "priority"))
+            kl_fail(net->context, kl_xml_span(kl_xml_first(node->element, "priority")),
                     "<priority> is not supported in a timed transition");
     } else {
         t->weight = rate;
@@ -93,7 +93,7 @@ static bool add_transition(const pnml_net *net, pnml_node *node) {
 
 kl_status pnml_read(kl_context *context, const kl_reading *reading) {
     pnml_net net = {.context = context, .arena = reading->model->arena, .reading = reading};
-    if (!pnml_gather(&net, xml_read(net.arena, reading->source))) return kl_failure(context);
+    if (!pnml_gather(&net, kl_xml_read(net.arena, reading->source))) return kl_failure(context);
     pnml_arc *arcs = KL_ARRAY(net.arena, pnml_arc, net.arcs.count);
     bool done = arcs && pipe_declare_colours(&net) && pipe_declare_parameters(&net) && add_places(&net, arcs) &&
                 pipe_force_parameters(&net);

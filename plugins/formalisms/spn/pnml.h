@@ -3,7 +3,8 @@
 #define SPN_PNML_H
 
 #include "net.h"
-#include "xml.h"
+
+#include <klein/xml.h>
 
 #include <klein/translator.h>
 
@@ -11,7 +12,7 @@ typedef struct pnml_node pnml_node;
 
 /* A place, a transition, or a reference to one. */
 struct pnml_node {
-    const xmlNode *element;
+    const kl_xml_node *element;
     const char *id, *name; /* the name is what measures call it */
     kl_span span;
     bool is_place;
@@ -23,7 +24,7 @@ struct pnml_node {
 };
 
 typedef KL_VECTOR(pnml_node *) pnml_nodes;
-typedef KL_VECTOR(const xmlNode *) pnml_elements;
+typedef KL_VECTOR(const kl_xml_node *) pnml_elements;
 
 typedef enum {
     STANDARD,
@@ -50,21 +51,21 @@ typedef struct {
 } pnml_net;
 
 /* pnml_labels.c. A label's text has no source where it is absent or empty. */
-kl_span pnml_label(const pnml_net *net, const xmlNode *element, const char *name);
-kl_span pnml_required(const pnml_net *net, const xmlNode *element, const char *attribute);
-bool pnml_flag(const pnml_net *net, const xmlNode *element, const char *name, bool fallback);
+kl_span pnml_label(const pnml_net *net, const kl_xml_node *element, const char *name);
+kl_span pnml_required(const pnml_net *net, const kl_xml_node *element, const char *attribute);
+bool pnml_flag(const pnml_net *net, const kl_xml_node *element, const char *name, bool fallback);
 
 /* Refuses each attribute and child of a place, a transition, a reference or an arc that Klein does not know. */
-bool pnml_check(const pnml_net *net, const xmlNode *element);
+bool pnml_check(const pnml_net *net, const kl_xml_node *element);
 
 /* For a child that is neither a node nor a label that is read: refuses it unless it cannot change the net. */
-bool pnml_check_inert(const pnml_net *net, const xmlNode *element);
+bool pnml_check_inert(const pnml_net *net, const kl_xml_node *element);
 
 /* pnml_pages.c: gathers the nodes of all pages, follows the references, and gives the nodes their names. */
-bool pnml_gather(pnml_net *net, const xmlNode *root);
+bool pnml_gather(pnml_net *net, const kl_xml_node *root);
 
 /* The place or transition whose id is in an attribute. */
-pnml_node *pnml_find(const pnml_net *net, const xmlNode *element, const char *attribute);
+pnml_node *pnml_find(const pnml_net *net, const kl_xml_node *element, const char *attribute);
 
 /* pipe.c: PIPE's parameters and expressions. */
 bool pipe_declare_parameters(pnml_net *net);
@@ -72,7 +73,7 @@ bool pipe_force_parameters(const pnml_net *net);
 const kl_code *pipe_value(pnml_net *net, kl_span text);
 
 /* The parameter that PIPE's <toolspecific> in an element names by this attribute. NULL with no fault for none. */
-const kl_code *pipe_parameter(const pnml_net *net, const xmlNode *element, const char *attribute);
+const kl_code *pipe_parameter(const pnml_net *net, const kl_xml_node *element, const char *attribute);
 
 /* pipe_colours.c: markings and inscriptions, which are one number or a list such as `Red,1,Blue,2`. */
 typedef struct {
@@ -105,7 +106,7 @@ typedef struct {
     pipe_shares shares;
 } pnml_arc;
 
-bool pnml_read_arc(pnml_net *net, const xmlNode *element, pnml_arc *a);
+bool pnml_read_arc(pnml_net *net, const kl_xml_node *element, pnml_arc *a);
 bool pnml_add_arc(pnml_net *net, const pnml_arc *a);
 
 #endif

@@ -1,9 +1,9 @@
 /* Reads the arcs of a PNML document, and adds them to their transitions. */
 #include "pnml.h"
 
-static bool is_inhibitor(const pnml_net *net, const xmlNode *element) {
+static bool is_inhibitor(const pnml_net *net, const kl_xml_node *element) {
     kl_span types[] = {pnml_label(net, element, "type"), pnml_label(net, element, "arctype"),
-                       xml_attribute(net->context, element, "type")};
+                       kl_xml_attribute(net->context, element, "type")};
     bool inhibits = false;
     for (size_t i = 0; i < KL_COUNT(types); i++) {
         if (kl_span_is(types[i], "inhibitor")) inhibits = true;
@@ -14,13 +14,13 @@ static bool is_inhibitor(const pnml_net *net, const xmlNode *element) {
     return inhibits;
 }
 
-bool pnml_read_arc(pnml_net *net, const xmlNode *element, pnml_arc *a) {
+bool pnml_read_arc(pnml_net *net, const kl_xml_node *element, pnml_arc *a) {
     pnml_node *source = pnml_find(net, element, "source"), *target = source ? pnml_find(net, element, "target") : NULL;
     if (!target) return false;
     *a = (pnml_arc){.kind = is_inhibitor(net, element) ? ARC_INHIBITOR
                             : source->is_place         ? ARC_INPUT
                                                        : ARC_OUTPUT,
-                    .span = xml_span(element),
+                    .span = kl_xml_span(element),
                     .place = source->is_place ? source : target,
                     .transition = source->is_place ? target : source,
                     .inscription = pnml_label(net, element, "inscription")};
@@ -28,8 +28,8 @@ bool pnml_read_arc(pnml_net *net, const xmlNode *element, pnml_arc *a) {
         kl_fail(net->context, a->span, "this arc joins two %s", source->is_place ? "places" : "transitions");
     if (a->kind == ARC_INHIBITOR && !source->is_place)
         kl_fail(net->context, a->span, "an inhibitor arc must lead from a place to a transition");
-    if (!a->inscription.source && a->kind != ARC_INHIBITOR && xml_first(element, "inscription"))
-        kl_fail(net->context, xml_span(xml_first(element, "inscription")), "this <inscription> is empty");
+    if (!a->inscription.source && a->kind != ARC_INHIBITOR && kl_xml_first(element, "inscription"))
+        kl_fail(net->context, kl_xml_span(kl_xml_first(element, "inscription")), "this <inscription> is empty");
 
     /* An inhibitor arc brings no colour to its place. */
     return kl_fault_status(net->context) == KL_OK &&

@@ -7,21 +7,21 @@ static bool is_text(kl_span a, kl_span b) {
     return a.length == b.length && memcmp(kl_span_text(a), kl_span_text(b), a.length) == 0;
 }
 
-static const xmlNode *choose_net(const pnml_net *net, const xmlNode *root) {
+static const kl_xml_node *choose_net(const pnml_net *net, const kl_xml_node *root) {
     const kl_setting *wanted = kl_options_given(net->reading->options, "page", 0);
-    const xmlNode *chosen = xml_is(root, "pnml") ? xml_first(root, "net") : NULL;
+    const kl_xml_node *chosen = kl_xml_is(root, "pnml") ? kl_xml_first(root, "net") : NULL;
     if (!chosen) {
-        kl_fail(net->context, xml_span(root), "this is not a PNML document, which is a <pnml> with a <net> in it");
+        kl_fail(net->context, kl_xml_span(root), "this is not a PNML document, which is a <pnml> with a <net> in it");
         return NULL;
     }
-    for (const xmlNode *child = xml_first(root, NULL); child; child = xml_next(child, NULL))
-        if (!xml_is(child, "net") && !pnml_check_inert(net, child)) return NULL;
-    if (!wanted && xml_next(chosen, "net"))
-        kl_say(net->context, KL_WARNING, xml_span(chosen),
+    for (const kl_xml_node *child = kl_xml_first(root, NULL); child; child = kl_xml_next(child, NULL))
+        if (!kl_xml_is(child, "net") && !pnml_check_inert(net, child)) return NULL;
+    if (!wanted && kl_xml_next(chosen, "net"))
+        kl_say(net->context, KL_WARNING, kl_xml_span(chosen),
                "this file has several nets, and the first is used; `page = ID` in a [model] section picks another");
-    while (chosen && wanted && !is_text(xml_attribute(net->context, chosen, "id"), wanted->text) &&
+    while (chosen && wanted && !is_text(kl_xml_attribute(net->context, chosen, "id"), wanted->text) &&
            !is_text(pnml_label(net, chosen, "name"), wanted->text))
-        chosen = xml_next(chosen, "net");
+        chosen = kl_xml_next(chosen, "net");
     if (!chosen && wanted)
         kl_fail(net->context, wanted->text, "%s has no net called `%.*s`", kl_source_name(net->reading->source),
                 KL_QUOTE(wanted->text));
@@ -39,14 +39,14 @@ static bool check_type(const pnml_net *net, kl_span type) {
     return false;
 }
 
-static bool add_node(pnml_net *net, const xmlNode *element, pnml_nodes *list) {
+static bool add_node(pnml_net *net, const kl_xml_node *element, pnml_nodes *list) {
     kl_span id = pnml_required(net, element, "id");
     pnml_node *node = pnml_check(net, element) ? KL_NEW(net->arena, pnml_node) : NULL;
     if (!node) return false;
     *node = (pnml_node){.element = element,
                         .id = kl_span_copy(net->arena, id),
                         .span = id,
-                        .is_place = xml_is(element, "place") || xml_is(element, "referencePlace"),
+                        .is_place = kl_xml_is(element, "place") || kl_xml_is(element, "referencePlace"),
                         .target = list == &net->references ? NULL : node};
     if (!node->id) return false;
     if (!kl_map_get(&net->ids, node->id))
@@ -56,23 +56,23 @@ static bool add_node(pnml_net *net, const xmlNode *element, pnml_nodes *list) {
 }
 
 /* libxml2 limits how deep pages nest. */
-static bool gather(pnml_net *net, const xmlNode *page) {
+static bool gather(pnml_net *net, const kl_xml_node *page) {
     bool done = true;
-    for (const xmlNode *e = xml_first(page, NULL); done && e; e = xml_next(e, NULL)) {
-        if (xml_is(e, "page")) done = gather(net, e);
-        else if (xml_is(e, "place")) done = add_node(net, e, &net->places);
-        else if (xml_is(e, "transition")) done = add_node(net, e, &net->transitions);
-        else if (xml_is(e, "referencePlace") || xml_is(e, "referenceTransition"))
+    for (const kl_xml_node *e = kl_xml_first(page, NULL); done && e; e = kl_xml_next(e, NULL)) {
+        if (kl_xml_is(e, "page")) done = gather(net, e);
+        else if (kl_xml_is(e, "place")) done = add_node(net, e, &net->places);
+        else if (kl_xml_is(e, "transition")) done = add_node(net, e, &net->transitions);
+        else if (kl_xml_is(e, "referencePlace") || kl_xml_is(e, "referenceTransition"))
             done = add_node(net, e, &net->references);
-        else if (xml_is(e, "arc")) done = pnml_check(net, e) && KL_APPEND(net->arena, net->arcs, e);
-        else if (xml_is(e, "definition")) done = KL_APPEND(net->arena, net->definitions, e);
-        else if (xml_is(e, "token")) done = KL_APPEND(net->arena, net->tokens, e);
+        else if (kl_xml_is(e, "arc")) done = pnml_check(net, e) && KL_APPEND(net->arena, net->arcs, e);
+        else if (kl_xml_is(e, "definition")) done = KL_APPEND(net->arena, net->definitions, e);
+        else if (kl_xml_is(e, "token")) done = KL_APPEND(net->arena, net->tokens, e);
         else done = pnml_check_inert(net, e);
     }
     return done;
 }
 
-static pnml_node *named_by(const pnml_net *net, const xmlNode *element, const char *attribute) {
+static pnml_node *named_by(const pnml_net *net, const kl_xml_node *element, const char *attribute) {
     kl_span id = pnml_required(net, element, attribute);
     kl_spelling spelling = {.wanted = id.source ? kl_span_copy(net->arena, id) : NULL};
     pnml_node *node = spelling.wanted ? kl_map_get(&net->ids, spelling.wanted) : NULL;
@@ -83,7 +83,7 @@ static pnml_node *named_by(const pnml_net *net, const xmlNode *element, const ch
     return NULL;
 }
 
-pnml_node *pnml_find(const pnml_net *net, const xmlNode *element, const char *attribute) {
+pnml_node *pnml_find(const pnml_net *net, const kl_xml_node *element, const char *attribute) {
     const pnml_node *node = named_by(net, element, attribute);
     return node ? node->target : NULL;
 }
@@ -143,14 +143,14 @@ static bool choose_names(const pnml_net *net, pnml_nodes *nodes) {
 static pnml_dialect dialect_of(const pnml_net *net, kl_span type) {
     bool is_pipe = net->tokens.count > 0;
     for (size_t i = 0; !is_pipe && i < net->transitions.count; i++)
-        is_pipe = xml_first(net->transitions.items[i]->element, "timed") != NULL;
+        is_pipe = kl_xml_first(net->transitions.items[i]->element, "timed") != NULL;
     return !is_pipe ? STANDARD : kl_span_is(type, "P/T net") ? PIPE_4 : PIPE_5;
 }
 
-bool pnml_gather(pnml_net *net, const xmlNode *root) {
-    const xmlNode *chosen = root ? choose_net(net, root) : NULL;
+bool pnml_gather(pnml_net *net, const kl_xml_node *root) {
+    const kl_xml_node *chosen = root ? choose_net(net, root) : NULL;
     if (!chosen) return false;
-    kl_span type = xml_attribute(net->context, chosen, "type");
+    kl_span type = kl_xml_attribute(net->context, chosen, "type");
     if (!check_type(net, type) || !gather(net, chosen)) return false;
     net->dialect = dialect_of(net, type);
     for (size_t i = 0; i < net->references.count; i++)

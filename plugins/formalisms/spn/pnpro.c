@@ -1,7 +1,8 @@
 /* Reads a net from a GreatSPN project (.PNPRO). The defaults for missing attributes are those of GreatSPN's editor. */
 #include "greatspn.h"
 #include "net.h"
-#include "xml.h"
+
+#include <klein/xml.h>
 
 #include <klein/delay.h>
 
@@ -14,24 +15,25 @@ typedef struct {
     const kl_reading *reading;
     kl_symbol *scope;
     kl_translator *translator;
-    const xmlNode *project, *page;
+    const kl_xml_node *project, *page;
     kl_map transitions;
 } reader;
 
-static kl_span attribute(const reader *r, const xmlNode *node, const char *name) {
-    return xml_attribute(r->context, node, name);
+static kl_span attribute(const reader *r, const kl_xml_node *node, const char *name) {
+    return kl_xml_attribute(r->context, node, name);
 }
 
-static kl_span required(const reader *r, const xmlNode *node, const char *name) {
+static kl_span required(const reader *r, const kl_xml_node *node, const char *name) {
     kl_span value = attribute(r, node, name);
-    if (!value.source) kl_fail(r->context, xml_span(node), "this <%s> has no `%s`", (const char *)node->name, name);
+    if (!value.source) kl_fail(r->context, kl_xml_span(node), "this <%s> has no `%s`", kl_xml_name(node), name);
     return value;
 }
 
-static const kl_code *value_of(const reader *r, const xmlNode *node, const char *name, double fallback, bool whole) {
+static const kl_code *value_of(const reader *r, const kl_xml_node *node, const char *name, double fallback,
+                               bool whole) {
     kl_span text = attribute(r, node, name);
     return text.source ? greatspn_value(r->translator, r->scope, text, whole)
-                       : kl_code_number(r->arena, xml_span(node), fallback);
+                       : kl_code_number(r->arena, kl_xml_span(node), fallback);
 }
 
 static bool same_text(kl_span a, kl_span b) {
@@ -39,11 +41,11 @@ static bool same_text(kl_span a, kl_span b) {
 }
 
 /* The value that a page of measures gives a template, or else the one that it last had in the editor. */
-static kl_span saved_value(const reader *r, const xmlNode *node, kl_span name) {
-    for (const xmlNode *page = xml_first(r->project, "measures"); page; page = xml_next(page, "measures")) {
+static kl_span saved_value(const reader *r, const kl_xml_node *node, kl_span name) {
+    for (const kl_xml_node *page = kl_xml_first(r->project, "measures"); page; page = kl_xml_next(page, "measures")) {
         if (!same_text(attribute(r, page, "gspn-name"), attribute(r, r->page, "name"))) continue;
-        for (const xmlNode *given = xml_first(xml_first(page, "assignments"), "assignment"); given;
-             given = xml_next(given, "assignment"))
+        for (const kl_xml_node *given = kl_xml_first(kl_xml_first(page, "assignments"), "assignment"); given;
+             given = kl_xml_next(given, "assignment"))
             if (same_text(attribute(r, given, "varname"), name) &&
                 kl_span_is(attribute(r, given, "bind-model"), "SINGLE_VALUE") &&
                 attribute(r, given, "single-val").source)
@@ -54,7 +56,7 @@ static kl_span saved_value(const reader *r, const xmlNode *node, kl_span name) {
 
 typedef struct {
     reader *reader;
-    const xmlNode *node;
+    const kl_xml_node *node;
     const char *name;
     kl_span span;
 } constant;
@@ -62,7 +64,7 @@ typedef struct {
 static kl_symbol *resolve_constant(void *data) {
     const constant *c = data;
     const reader *r = c->reader;
-    bool is_template = xml_is(c->node, "template"),
+    bool is_template = kl_xml_is(c->node, "template"),
          whole = kl_span_is(attribute(r, c->node, is_template ? "type" : "consttype"), "INTEGER");
     double value;
     if (!r->reading->parameters->find(r->reading->parameters, c->name, &value)) {
@@ -84,7 +86,7 @@ static kl_symbol *resolve_constant(void *data) {
     return kl_symbol_value(r->arena, kl_code_real(r->arena, c->span, value));
 }
 
-static bool declare_constant(reader *r, const xmlNode *node) {
+static bool declare_constant(reader *r, const kl_xml_node *node) {
     kl_span name = required(r, node, "name");
     constant *c = name.source
                       ? kl_arena_copy(r->arena, &(constant){r, node, kl_span_copy(r->arena, name), name}, 1, sizeof *c)
@@ -93,7 +95,7 @@ static bool declare_constant(reader *r, const xmlNode *node) {
                                  kl_symbol_pending(r->arena, name, resolve_constant, c));
 }
 
-static bool read_place(reader *r, const xmlNode *node) {
+static bool read_place(reader *r, const kl_xml_node *node) {
     kl_span name = required(r, node, "name");
     double tokens;
     return name.source &&
@@ -103,7 +105,7 @@ static bool read_place(reader *r, const xmlNode *node) {
 }
 
 /* GreatSPN takes a rate that reads the marking for the whole rate, whatever the number of servers. */
-static const kl_code *servers_of(reader *r, const xmlNode *node, const kl_code *rate) {
+static const kl_code *servers_of(reader *r, const kl_xml_node *node, const kl_code *rate) {
     const kl_code *servers = value_of(r, node, "nservers", INFINITY, true);
     if (!servers || !rate || !rate->reads) return servers;
     if (servers->op != KL_OP_NUMBER || servers->number != 1)
@@ -112,7 +114,7 @@ static const kl_code *servers_of(reader *r, const xmlNode *node, const kl_code *
     return NULL;
 }
 
-static bool read_transition(reader *r, const xmlNode *node) {
+static bool read_transition(reader *r, const kl_xml_node *node) {
     kl_span name = required(r, node, "name"), type = required(r, node, "type");
     transition *t = name.source && type.source ? KL_NEW(r->arena, transition) : NULL;
     if (!t) return false;
@@ -135,13 +137,13 @@ static bool read_transition(reader *r, const xmlNode *node) {
     return kl_fault_status(r->context) == KL_OK && kl_map_put(r->arena, &r->transitions, t->name, t);
 }
 
-static bool read_arc(reader *r, const xmlNode *node) {
+static bool read_arc(reader *r, const kl_xml_node *node) {
     /* Early files have `type` and `multiplicity` where later ones have `kind` and `mult`. */
     kl_span kind = attribute(r, node, "type").source ? attribute(r, node, "type") : required(r, node, "kind");
     arc a = {.kind = kl_span_is(kind, "OUTPUT")  ? ARC_OUTPUT
                      : kl_span_is(kind, "INPUT") ? ARC_INPUT
                                                  : ARC_INHIBITOR,
-             .span = xml_span(node)};
+             .span = kl_xml_span(node)};
     if (a.kind == ARC_INHIBITOR && !kl_span_is(kind, "INHIBITOR"))
         kl_fail(r->context, kind, "an arc's kind is INPUT, OUTPUT or INHIBITOR");
     kl_span ends[] = {required(r, node, a.kind == ARC_OUTPUT ? "head" : "tail"),
@@ -160,21 +162,22 @@ static bool read_arc(reader *r, const xmlNode *node) {
     return t && a.place && a.multiplicity && KL_APPEND(r->arena, t->arcs, a);
 }
 
-static bool check_supported(reader *r, const xmlNode *node) {
-    if (xml_is(node, "color-class") || xml_is(node, "color-var") || attribute(r, node, "domain").source)
-        kl_fail(r->context, xml_span(node),
+static bool check_supported(reader *r, const kl_xml_node *node) {
+    if (kl_xml_is(node, "color-class") || kl_xml_is(node, "color-var") || attribute(r, node, "domain").source)
+        kl_fail(r->context, kl_xml_span(node),
                 "this is a coloured net, which is not supported: unfold it in GreatSPN first");
     else if (kl_span_is(attribute(r, node, "type"), "CONTINUOUS") || kl_span_is(attribute(r, node, "type"), "CONT"))
-        kl_fail(r->context, xml_span(node), "this is a fluid net: continuous places and transitions are not supported");
-    else if (!xml_is(node, "place") && !xml_is(node, "transition") && !xml_is(node, "constant") &&
-             !xml_is(node, "template") && !xml_is(node, "text-box"))
-        kl_fail(r->context, xml_span(node), "<%s> is not supported in a net", (const char *)node->name);
+        kl_fail(r->context, kl_xml_span(node),
+                "this is a fluid net: continuous places and transitions are not supported");
+    else if (!kl_xml_is(node, "place") && !kl_xml_is(node, "transition") && !kl_xml_is(node, "constant") &&
+             !kl_xml_is(node, "template") && !kl_xml_is(node, "text-box"))
+        kl_fail(r->context, kl_xml_span(node), "<%s> is not supported in a net", kl_xml_name(node));
     return kl_fault_status(r->context) == KL_OK;
 }
 
-static bool for_each(reader *r, const char *list, const char *name, bool (*read)(reader *, const xmlNode *)) {
-    for (const xmlNode *parent = xml_first(r->page, list); parent; parent = xml_next(parent, list))
-        for (const xmlNode *node = xml_first(parent, name); node; node = xml_next(node, name))
+static bool for_each(reader *r, const char *list, const char *name, bool (*read)(reader *, const kl_xml_node *)) {
+    for (const kl_xml_node *parent = kl_xml_first(r->page, list); parent; parent = kl_xml_next(parent, list))
+        for (const kl_xml_node *node = kl_xml_first(parent, name); node; node = kl_xml_next(node, name))
             if (!read(r, node)) return false;
     return true;
 }
@@ -186,15 +189,15 @@ static bool force_constants(reader *r) {
     return true;
 }
 
-static const xmlNode *choose_page(const reader *r) {
+static const kl_xml_node *choose_page(const reader *r) {
     const kl_setting *wanted = kl_options_given(r->reading->options, "page", 0);
-    const xmlNode *page = xml_is(r->project, "project") ? xml_first(r->project, "gspn") : NULL;
-    if (!page) kl_fail(r->context, xml_span(r->project), "this is not a GreatSPN project with a net in it");
-    if (page && !wanted && xml_next(page, "gspn"))
+    const kl_xml_node *page = kl_xml_is(r->project, "project") ? kl_xml_first(r->project, "gspn") : NULL;
+    if (!page) kl_fail(r->context, kl_xml_span(r->project), "this is not a GreatSPN project with a net in it");
+    if (page && !wanted && kl_xml_next(page, "gspn"))
         kl_say(
             r->context, KL_WARNING, attribute(r, page, "name"),
             "this project has several nets, and the first is used; `page = NAME` in a [model] section picks another");
-    while (page && wanted && !same_text(attribute(r, page, "name"), wanted->text)) page = xml_next(page, "gspn");
+    while (page && wanted && !same_text(attribute(r, page, "name"), wanted->text)) page = kl_xml_next(page, "gspn");
     if (!page && wanted)
         kl_fail(r->context, wanted->text, "%s has no net called `%.*s`", kl_source_name(r->reading->source),
                 KL_QUOTE(wanted->text));
@@ -208,7 +211,7 @@ kl_status pnpro_read(kl_context *context, const kl_reading *reading) {
                 reading,
                 reading->model->scope,
                 greatspn_translator(arena, false),
-                xml_read(arena, reading->source),
+                kl_xml_read(arena, reading->source),
                 NULL,
                 {0}};
     r.page = r.translator && r.project ? choose_page(&r) : NULL;
