@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static const char HELP[] =
     "Klein solves performance and dependability models.\n"
@@ -17,6 +18,8 @@ static const char HELP[] =
     "  klein trace FILE [options]    list one sample path: --events N of it (default: 100), or --until TIME\n"
     "  klein export FILE --to NAME   write the model as dot, mtx or prism; --explore draws its chain\n"
     "  klein plugins [NAME]          list the plugins, or show one with its options\n"
+    "\n"
+    "Some formats, such as Open-PSA, let one model have several files: `klein solve tree.xml data.xml`.\n"
     "\n"
     "Options:\n"
     "  --set NAME=VALUES      a value, a list `1, 2.5` or a range `0..1 step 0.1`; repeatable\n"
@@ -93,14 +96,15 @@ static int read_command(const char *word, arguments *out) {
         return misuse(NULL, "`klein export` writes no measures");
     if ((out->events || out->until) && out->command != TRACE)
         return misuse(NULL, "%s goes with `klein trace`", out->events ? "--events" : "--until");
-    if (out->command == PLUGINS) return -1;
+    const char *further = out->request.further_files[0];
+    if (out->command == PLUGINS) return further ? misuse(NULL, "`%s` is one argument too many", further) : -1;
     out->request.file = out->operand;
     return out->operand ? -1 : misuse(NULL, "`klein %s` needs a FILE", word);
 }
 
 int arguments_read(int count, char **words, arguments *out) {
     size_t room = (size_t)count;
-    const char **lists = calloc(4 * room, sizeof *lists), *command_word = NULL;
+    const char **lists = calloc(5 * room, sizeof *lists), *command_word = NULL;
     *out = (arguments){.lists = lists};
     if (!lists) return fputs("klein: error: out of memory\n", stderr), EXIT_FAULT;
     kl_request *request = &out->request;
@@ -108,7 +112,9 @@ int arguments_read(int count, char **words, arguments *out) {
                             .sets = lists,
                             .measures = lists + room,
                             .measure_files = lists + 2 * room,
-                            .plugin_folders = lists + 3 * room};
+                            .plugin_folders = lists + 3 * room,
+                            .further_files = lists + 4 * room};
+    const char **further = lists + 4 * room;
     bool help = false, version = false, only_operands = false;
     flag flags[] = {
         {"--set", lists, NULL, true},
@@ -137,9 +143,11 @@ int arguments_read(int count, char **words, arguments *out) {
         if (words[at][0] == '-' && !only_operands) status = read_flag(count, words, &at, flags, KL_COUNT(flags));
         else if (!command_word) command_word = words[at];
         else if (!out->operand) out->operand = words[at];
+        else if (access(words[at], F_OK) == 0) *further++ = words[at];
         else
-            status =
-                misuse(NULL, "`%s` is one argument too many (put quotes round a value that has spaces)", words[at]);
+            status = misuse(
+                NULL, "`%s` is no file, so it is one argument too many (put quotes round a value that has spaces)",
+                words[at]);
         if (status >= 0) return status;
     }
     if (!help && !version) return read_command(command_word, out);

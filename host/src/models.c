@@ -62,8 +62,8 @@ kl_options *options_from_section(kl_arena *arena, const plugin *p, const ini_sec
         kl_setting entry = section->entries.items[i];
         const char *const *key = own;
         while (*key && !kl_span_is(entry.key, *key)) key++;
-        if (!is_list(&p->descriptor, entry.key) && ini_check_once(kl_arena_context(arena), section, i) != KL_OK)
-            return NULL;
+        bool repeats = is_list(&p->descriptor, entry.key) || (p->kind == KL_FORMALISM && kl_span_is(entry.key, "file"));
+        if (!repeats && ini_check_once(kl_arena_context(arena), section, i) != KL_OK) return NULL;
         if (*key || (p->kind != KL_STUDY && setting_target(entry.key).source)) continue;
         if (kl_options_set(options, entry.key, entry.text) != KL_OK) return NULL;
     }
@@ -85,17 +85,44 @@ static kl_status evaluate_settings(const experiment *e, instance *built) {
 
 static const char *const MODEL_KEYS[] = {"file", "formalism", "composer", NULL};
 
-static kl_status read_model(const experiment *e, instance *built) {
-    const blueprint *plan = built->blueprint;
-    kl_span formalism = ini_value(plan->section, "formalism");
-    const char *path = plan->section ? kl_source_path(e->arena, plan->file.source, kl_span_copy(e->arena, plan->file))
-                                     : e->host->request.file;
-    const kl_source *source = kl_source_read(e->context, path, plan->file);
+typedef KL_VECTOR(const kl_source *) sources;
+
+/* The first file picks the formalism. `where` has no source for a file on the command line. */
+static kl_status add_file(const experiment *e, instance *built, sources *files, const char *path, kl_span where) {
+    const kl_source *source = kl_source_read(e->context, path, where);
     if (!source) return kl_failure(e->context);
-    built->maker = formalism.source ? catalog_get(&e->host->catalog, KL_FORMALISM, formalism)
-                                    : catalog_for_file(&e->host->catalog, KL_FORMALISM, source, plan->file);
-    kl_reading reading = {source, &built->table,
-                          options_from_section(e->arena, built->maker, plan->section, MODEL_KEYS), built->model};
+    kl_span formalism = ini_value(built->blueprint->section, "formalism");
+    if (files->count == 0)
+        built->maker = formalism.source ? catalog_get(&e->host->catalog, KL_FORMALISM, formalism)
+                                        : catalog_for_file(&e->host->catalog, KL_FORMALISM, source, where);
+    if (!built->maker) return kl_failure(e->context);
+    if (files->count && !built->maker->formalism.takes_several)
+        return kl_fail(e->context, where, "a `%s` model is one file, so %s cannot be read with %s", built->maker->name,
+                       path, kl_source_name(files->items[0]));
+    for (size_t i = 0; i < files->count; i++)
+        if (files->items[i] == source) return kl_fail(e->context, where, "the file %s is given twice", path);
+    return KL_APPEND(e->arena, *files, source) ? KL_OK : kl_failure(e->context);
+}
+
+static kl_status read_model(const experiment *e, instance *built) {
+    const ini_section *section = built->blueprint->section;
+    sources files = {0};
+    if (!section) KL_TRY(add_file(e, built, &files, e->host->request.file, KL_NOWHERE));
+    for (const char *const *path = e->host->request.further_files; !section && path && *path; path++)
+        KL_TRY(add_file(e, built, &files, *path, KL_NOWHERE));
+    for (size_t i = 0; section && i < section->entries.count; i++) {
+        kl_span file = section->entries.items[i].text;
+        if (!kl_span_is(section->entries.items[i].key, "file")) continue;
+        if (!file.length) return kl_fail(e->context, section->entries.items[i].key, "this `file` has no path");
+        KL_TRY(add_file(e, built, &files, kl_source_path(e->arena, file.source, kl_span_copy(e->arena, file)), file));
+    }
+    if (!files.items) return kl_failure(e->context);
+    kl_reading reading = {.source = files.items[0],
+                          .parameters = &built->table,
+                          .options = options_from_section(e->arena, built->maker, section, MODEL_KEYS),
+                          .model = built->model,
+                          .further = files.items + 1,
+                          .further_count = files.count - 1};
     return reading.options ? built->maker->formalism.read(e->context, &reading) : kl_failure(e->context);
 }
 

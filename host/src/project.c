@@ -32,7 +32,21 @@ static kl_status add_section(kl_host *host, const ini_section *section) {
                      (blueprint){.name = kl_span_copy(host->arena, section->name), .section = section, .file = file});
 }
 
+static kl_status check_project_is_alone(const kl_host *host) {
+    const char *first = host->request.file;
+    for (const char *const *other = host->request.further_files; other && *other; other++) {
+        const char *project = strcasecmp(extension_of(first), ".ini") == 0 ? first : *other;
+        if (strcasecmp(extension_of(project), ".ini") == 0)
+            return kl_fail(
+                host->context, KL_NOWHERE,
+                "the project %s cannot be given with %s: name a model's files with `file =` in its [model] section",
+                project, project == first ? *other : first);
+    }
+    return KL_OK;
+}
+
 kl_status project_list_models(kl_host *host) {
+    KL_TRY(check_project_is_alone(host));
     const char *path = host->request.file, *slash = strrchr(path, '/'), *base = slash ? slash + 1 : path;
     if (strcasecmp(extension_of(path), ".ini") != 0) {
         kl_span stem =

@@ -13,6 +13,7 @@ typedef struct kl_request {
     const char *file; /* a project or a bare model */
     const char *model, *pipeline, *runner, *seed, *threads, *memory;
     const char *const *sets, *const *measures, *const *measure_files, *const *plugin_folders;
+    const char *const *further_files; /* of a bare model that is written in several */
 } kl_request;
 
 typedef struct kl_host kl_host;

@@ -26,7 +26,7 @@ static int recognise(kl_span text) {
     return (strncmp(bytes, "state ", 6) == 0 || strstr(bytes, "\nstate ")) && strstr(bytes, "->") ? 55 : 0;
 }
 
-static const kl_formalism formalism = {sizeof formalism, recognise, read_model};
+static const kl_formalism formalism = {.size = sizeof formalism, .recognise = recognise, .read = read_model};
 
 const kl_plugin klein_plugin = {
     KL_PLUGIN_HEAD,

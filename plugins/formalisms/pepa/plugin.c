@@ -128,7 +128,7 @@ static int recognise(kl_span text) {
                : 0;
 }
 
-static const kl_formalism formalism = {sizeof formalism, recognise, read_model};
+static const kl_formalism formalism = {.size = sizeof formalism, .recognise = recognise, .read = read_model};
 
 const kl_plugin klein_plugin = {
     KL_PLUGIN_HEAD,

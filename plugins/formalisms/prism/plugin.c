@@ -68,7 +68,7 @@ static kl_status read_model(kl_context *context, const kl_reading *reading) {
 
 static int recognise(kl_span text) { return strstr(kl_span_text(text), "endmodule") ? 80 : 0; }
 
-static const kl_formalism formalism = {sizeof formalism, recognise, read_model};
+static const kl_formalism formalism = {.size = sizeof formalism, .recognise = recognise, .read = read_model};
 
 const kl_plugin klein_plugin = {
     KL_PLUGIN_HEAD,

@@ -40,7 +40,7 @@ static kl_status read_model(kl_context *context, const kl_reading *reading) {
     return kl_fail(context, kl_span_part(text, 0, 0), "this net has no place and no transition");
 }
 
-static const kl_formalism formalism = {sizeof formalism, recognise, read_model};
+static const kl_formalism formalism = {.size = sizeof formalism, .recognise = recognise, .read = read_model};
 
 static const kl_option options[] = {
     {"page", KL_OPTION_TEXT, NULL, "which net of a PNML file or a GreatSPN project to read; the first by default", 0, 0,

@@ -4,9 +4,8 @@
 
 #include "net.h"
 
-#include <klein/xml.h>
-
 #include <klein/translator.h>
+#include <klein/xml.h>
 
 typedef struct pnml_node pnml_node;
 

@@ -2,9 +2,8 @@
 #include "greatspn.h"
 #include "net.h"
 
-#include <klein/xml.h>
-
 #include <klein/delay.h>
+#include <klein/xml.h>
 
 #include <math.h>
 #include <string.h>

@@ -15,6 +15,10 @@ typedef struct kl_reading {
     kl_parameters *parameters;
     const kl_options *options; /* the other keys of its [model] section */
     kl_model *model;           /* empty; the host seals it afterwards */
+
+    /* The other files of the same model, in the order given. There are none unless the formalism `takes_several`. */
+    const kl_source *const *further;
+    size_t further_count;
 } kl_reading;
 
 typedef struct kl_formalism {
@@ -23,6 +27,7 @@ typedef struct kl_formalism {
     /* How surely the text is in this formalism, from 0 to 100. It decides where the extension does not. Optional. */
     int (*recognise)(kl_span text);
     kl_status (*read)(kl_context *context, const kl_reading *reading);
+    bool takes_several; /* files for one model; the first picks the formalism */
 } kl_formalism;
 
 KL_END_API
