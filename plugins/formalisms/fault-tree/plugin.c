@@ -27,7 +27,12 @@ static kl_status read_model(kl_context *context, const kl_reading *reading) {
     tree *t = KL_NEW(reading->model->arena, tree);
     if (!t) return kl_failure(context);
     *t = (tree){.context = context, .arena = reading->model->arena, .reading = reading};
-    KL_TRY(format_of(reading->source)(t));
+    format *read = format_of(reading->source);
+    if (read != mef_read && reading->further_count)
+        return kl_fail(context, KL_NOWHERE,
+                       "only an Open-PSA model may have several files, so %s cannot be read with %s",
+                       kl_source_name(reading->further[0]), kl_source_name(reading->source));
+    KL_TRY(read(t));
     KL_TRY(tree_finish(t));
     KL_TRY(tree_build(t));
     bool drawn = tree_add_picture(t);
@@ -35,7 +40,8 @@ static kl_status read_model(kl_context *context, const kl_reading *reading) {
     return drawn ? KL_OK : kl_failure(context);
 }
 
-static const kl_formalism formalism = {.size = sizeof formalism, .recognise = recognise, .read = read_model};
+static const kl_formalism formalism = {
+    .size = sizeof formalism, .recognise = recognise, .read = read_model, .takes_several = true};
 
 static const kl_option options[] = {
     {"top", KL_OPTION_TEXT, NULL, "the gate that `failed` stands for, instead of the file's", 0, 0, NULL},
