@@ -23,7 +23,8 @@ typedef struct {
     const pipeline *line;
     const kl_problem *problem;
     kl_answer *const *answers;
-    bool *settled; /* for each reward: no other solver is to try it */
+    bool *settled;        /* for each reward: no other solver is to try it */
+    const char **excuses; /* for each reward: why a solver is for another sort of model */
     kl_run_record *run;
     kl_map products; /* by type */
     const ini_section *choices;
@@ -213,9 +214,11 @@ static kl_status try_preferred(plan *p, const stage *s) {
     bool applies = check_model(p, s->solver) == KL_OK;
     kl_status status = applies ? run_stage(p, s, false, 0) : sign_fault(p, s->solver);
     if (status != KL_DECLINED && status != KL_EXHAUSTED) return status;
-    for (size_t i = 0; i < p->problem->rewards.count; i++)
-        if (accepts(p, s->solver, i) && (applies || !p->answers[i]->reason))
-            KL_TRY(add_reason(p, p->answers[i], kl_fault_reason(p->context)));
+    const char *reason = kl_arena_format(p->arena, "%s", kl_fault_reason(p->context));
+    for (size_t i = 0; i < p->problem->rewards.count; i++) {
+        if (accepts(p, s->solver, i) && applies) KL_TRY(add_reason(p, p->answers[i], reason));
+        else if (accepts(p, s->solver, i)) p->excuses[i] = reason;
+    }
     kl_fault_clear(p->context);
     return KL_OK;
 }
@@ -258,7 +261,8 @@ static kl_status run_all(plan *p) {
     KL_TRY(try_choices(p, "fallback", true));
     for (size_t i = 0; i < p->problem->rewards.count; i++)
         if (!p->answers[i]->reason)
-            KL_TRY(add_reason(p, p->answers[i], "none of the solvers here answers this sort of measure"));
+            KL_TRY(add_reason(p, p->answers[i],
+                              p->excuses[i] ? p->excuses[i] : "none of the solvers here answers this sort of measure"));
     return KL_OK;
 }
 
@@ -279,7 +283,8 @@ static kl_status carry_out(kl_host *host, const pipeline *line, const kl_problem
               .run = run,
               .choices = settings_section(host, "auto", NULL)};
     p.settled = p.arena ? KL_ARRAY(p.arena, bool, problem->rewards.count) : NULL;
-    kl_status status = p.settled ? run_all(&p) : kl_failure(host->context);
+    p.excuses = p.settled ? KL_ARRAY(p.arena, const char *, problem->rewards.count) : NULL;
+    kl_status status = p.excuses ? run_all(&p) : kl_failure(host->context);
     if (status == KL_OK && to) status = deliver(&p, to);
     kl_arena_destroy(p.arena);
     return status;
