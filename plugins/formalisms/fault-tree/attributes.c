@@ -49,7 +49,8 @@ static const struct {
 typedef struct {
     const kl_syntax *given[ATTRIBUTES]; /* fields */
     double value[ATTRIBUTES];
-    attribute first; /* the first that was given of those that belong to a law */
+    attribute first;     /* the first that was given of those that belong to a law */
+    const char *opening; /* its name */
 } description;
 
 const kl_syntax *attributes_parse(notation *n) {
@@ -92,10 +93,10 @@ static kl_status note(notation *n, description *d, const kl_syntax *field) {
     if (d->given[slot])
         return kl_fail(n->context, field->span, "`%s` is given twice%s", field->name,
                        slot == RATE ? ": `rate` and `scale` both give the Weibull scale" : "");
-    if (a < DORM && d->first == ATTRIBUTES) d->first = slot;
+    if (a < DORM && d->first == ATTRIBUTES) d->first = slot, d->opening = TABLE[a].name;
     if (a < DORM && TABLE[a].law != TABLE[d->first].law)
         return kl_fail(n->context, field->span, "`%s` and `%s` belong to different failure laws, but an event has one",
-                       d->given[d->first]->name, field->name);
+                       d->opening, field->name);
     d->given[slot] = field;
     KL_TRY(notation_number(n, field->items[0], TABLE[a].name, TABLE[a].range, &d->value[slot]));
     if (a == REPL && d->value[a] != 1)
@@ -155,7 +156,7 @@ kl_status attributes_apply(notation *n, const kl_syntax *list, element *event) {
     default:
         if (life->repair > 0)
             return kl_fail(n->context, d.given[REPAIR]->span, "`repair` cannot go with `%s`, which is a constant",
-                           d.given[d.first]->name);
+                           d.opening);
         life->initial = d.first == PROB ? d.value[PROB] : 1 - d.value[RELIABILITY];
         return KL_OK;
     }

@@ -52,16 +52,20 @@ static kl_status parse_statement(reader *r) {
     return notation_define(n, name, EVENT, attributes_parse(n)) ? KL_OK : kl_failure(n->context);
 }
 
-static kl_status link_inputs(notation *n, const gate *g) {
+/* A gate that lacks its semicolon has taken the next gate's name and word for inputs. */
+static kl_status check_end(notation *n, const gate *g) {
     const kl_syntax *const *names = g->word->items;
-    bool once = g->type->kind != COUNT || g->type->variety == VOTE || g->type->variety == CARDINALITY;
-    for (size_t i = 0; i < g->word->count; i++) {
-        if (i > 1 && !kl_map_get(&n->definitions, names[i]->name) &&
-            notation_breaks_line(names[i - 2]->span, names[i - 1]->span) && gate_identify(&(gate){.word = names[i]}))
+    for (size_t i = 2; i < g->word->count; i++)
+        if (!kl_map_get(&n->definitions, names[i]->name) && gate_identify(&(gate){.word = names[i]}) &&
+            *kl_span_text(names[i]->span) != '"' && notation_breaks_line(names[i - 2]->span, names[i - 1]->span))
             return kl_fail(n->context, kl_span_part(names[i - 2]->span, SIZE_MAX, 0),
                            "expected `;` before the gate `%s`", names[i - 1]->name);
-        KL_TRY(notation_link(n, g->element, names[i], once));
-    }
+    return KL_OK;
+}
+
+static kl_status link_inputs(notation *n, const gate *g) {
+    bool once = g->type->kind != COUNT || g->type->variety == VOTE || g->type->variety == CARDINALITY;
+    for (size_t i = 0; i < g->word->count; i++) KL_TRY(notation_link(n, g->element, g->word->items[i], once));
     return KL_OK;
 }
 
@@ -74,6 +78,7 @@ kl_status galileo_read(tree *t) {
         kl_parser_expect(n->parser, ";");
     }
     KL_TRY(kl_fault_status(n->context));
+    for (size_t i = 0; i < r.gates.count; i++) KL_TRY(check_end(n, &r.gates.items[i]));
     for (size_t i = 0; i < r.gates.count; i++) KL_TRY(link_inputs(n, &r.gates.items[i]));
     KL_TRY(notation_settle(n));
     for (size_t i = 0; i < n->definitions.count; i++) {
