@@ -65,6 +65,8 @@ typedef struct {
     kl_map containers, groups;                /* likewise, only so that none is defined twice */
     KL_VECTOR(const mef_definition *) needed; /* the parameters that are being evaluated */
     unsigned depth;
+    const char *gate; /* the one that is being defined; its nested formulas are numbered after it */
+    unsigned nested;
     bool has_private, noted_event_trees, noted_alignments, warned_of_years, warned_of_fit;
 } mef_reader;
 

@@ -13,9 +13,9 @@ static void set_range(element *gate, size_t least, size_t most) {
     gate->most = (uint32_t)most;
 }
 
-/* As a new element is, it holds where none of its inputs do. */
-static element *add_hidden(const mef_reader *r, const element *owner, kl_span span) {
-    element *e = tree_add(r->tree, owner->name, span, COUNT);
+/* Until it is given a range, it holds where none of its inputs do. */
+static element *add_hidden(mef_reader *r, kl_span span) {
+    element *e = tree_add(r->tree, kl_arena_format(r->tree->arena, "%s/%u", r->gate, ++r->nested), span, COUNT);
     if (e) e->hidden = true;
     return e;
 }
@@ -36,7 +36,7 @@ static kl_status link_reference(mef_reader *r, element *gate, const kl_xml_node 
 
 static kl_status link_argument(mef_reader *r, element *gate, const kl_xml_node *node, const char *scope) {
     if (mef_position(kl_xml_name(node), REFERENCES) >= 0) return link_reference(r, gate, node, scope);
-    element *nested = add_hidden(r, gate, kl_xml_span(node));
+    element *nested = add_hidden(r, kl_xml_span(node));
     if (!nested || !tree_link(r->tree, gate, nested, nested->span)) return kl_failure(r->context);
     return fill(r, nested, node, scope);
 }
@@ -59,7 +59,7 @@ static kl_status link_arguments(mef_reader *r, element *gate, const kl_xml_node 
                                 const char *scope) {
     element *holder = gate;
     if (kind == IFF || kind == IMPLY) {
-        holder = add_hidden(r, gate, kl_xml_span(node));
+        holder = add_hidden(r, kl_xml_span(node));
         if (!holder || !tree_link(r->tree, gate, holder, holder->span)) return kl_failure(r->context);
     }
     MEF_CHILDREN(child, node) {
@@ -101,6 +101,8 @@ static kl_status fill(mef_reader *r, element *gate, const kl_xml_node *node, con
 kl_status mef_define_gate(mef_reader *r, const mef_definition *gate) {
     const kl_xml_node *body;
     KL_TRY(mef_body(r, gate->node, "formula", &body));
+    r->gate = gate->name;
+    r->nested = 0;
     return fill(r, gate->element, body, gate->scope);
 }
 
