@@ -36,11 +36,13 @@ Test(open_psa, connectives) {
 }
 
 Test(open_psa, private_names_come_first) {
-    const char *file = write_tree(GATE(top, TAG(and, EVENT(a) EVENT(C.g) EVENT(T.C.b))) BASIC(a, NUMBER(0.5)) PARAMETER(
-        p, NUMBER(0.9)) "<define-component name='C' role='private'><label>A part</label>"
-                        "<attributes><attribute name='room' value='1'/></attributes>" GATE(g, EVENT(a)) BASIC(a, USE(p))
-                                      PARAMETER(p, NUMBER(0.25)) "<define-basic-event name='b' role='public'>" USE(
-                                          T.p) "</define-basic-event></define-component>");
+    const char *outer = GATE(top, TAG(and, EVENT(a) EVENT(C.g) EVENT(T.C.b))) BASIC(a, NUMBER(0.5));
+    const char *remarks = "<label>A part</label><attributes><attribute name='room' value='1'/></attributes>";
+    const char *inner = GATE(g, EVENT(a)) BASIC(a, USE(p)) PARAMETER(p, NUMBER(0.25));
+    const char *shown = "<define-basic-event name='b' role='public'>" USE(T.p) "</define-basic-event>";
+    const char *part =
+        TEXT("<define-component name='C' role='private'>%s%s%s</define-component>", remarks, inner, shown);
+    const char *file = write_tree(TEXT("%s%s" PARAMETER(p, NUMBER(0.9)), outer, part));
     EXPECT_MEASURES(file, {"at(1, failed)", 0.5 * 0.25 * 0.9}, {"at(1, T.C.a)", 0.25}, {"at(1, b)", 0.9});
 }
 
@@ -48,7 +50,7 @@ Test(open_psa, example_and_its_settings) {
     double pump = -expm1(-2e-5 * 1000), own = 0.95 * pump, common = 0.05 * pump;
     double rest = exp(-2e-7 * 1000) * (1 + 0.02 * expm1(-4e-6 * 1000));
     json_t *root = klein_json("solve " EXAMPLES "/cooling.xml --set Maintenance=0,1 --set pump_rate=2e-5 --set "
-                                                "mission_time=1000 --measure 'at(mission_time, failed)'");
+                              "mission_time=1000 --measure 'at(mission_time, failed)'");
     cr_expect(fabs(result_at(root, 0, 0).value - (1 - rest * (1 - common) * (1 - own * own))) < 1e-12);
     cr_expect(fabs(result_at(root, 1, 0).value - (1 - rest * (1 - common) * (1 - own))) < 1e-12);
     expect_refusal("check " EXAMPLES "/cooling.xml --set Maintenance=2", "0 or 1");

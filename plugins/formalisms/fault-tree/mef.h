@@ -103,7 +103,7 @@ kl_status mef_include(mef_reader *r, const kl_xml_node *node, const kl_xml_node 
 
 /* mef_names.c: gathers the definitions in a node that stands in a container, and finds what a name means. */
 kl_status mef_gather(mef_reader *r, const kl_xml_node *node, const kl_xml_node *container, mef_scope scope);
-mef_definition *mef_find(const mef_reader *r, kl_span name, mef_kind kind, const char *scope);
+mef_definition *mef_find(const mef_reader *r, kl_span span, mef_kind kind, const char *scope);
 
 /* mef_formula.c */
 kl_status mef_define_gate(mef_reader *r, const mef_definition *gate);
@@ -117,6 +117,6 @@ kl_status mef_define_parameter(mef_reader *r, mef_definition *parameter);
 kl_status mef_life_read(mef_reader *r, const kl_xml_node *node, const char *scope, kl_life *life);
 
 /* mef_groups.c */
-kl_status mef_define_group(mef_reader *r, const mef_definition *group);
+kl_status mef_define_group(mef_reader *r, const mef_definition *d);
 
 #endif

@@ -137,6 +137,7 @@ static mef_expression *combine(const mef_reader *r, const kl_xml_node *node, con
     if (!x || !e) return NULL;
     *e = (mef_expression){.operation = operation, .arguments = arguments, .count = count, .culprit = node};
     for (size_t i = 0; i < count; i++) {
+        if (!arguments[i]) return NULL;
         x[i] = arguments[i]->value;
         e->timed |= arguments[i]->timed;
     }

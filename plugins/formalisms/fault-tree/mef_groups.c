@@ -52,8 +52,10 @@ static kl_status read_factors(group *g, const kl_xml_node *node) {
         MEF_CHILDREN(child, node) KL_TRY(read_factor(g, child, &level));
     }
     double sum = 0;
-    for (size_t i = g->lowest; i == g->lowest || i <= g->highest; sum += g->factors[i++])
+    for (size_t i = g->lowest; i == g->lowest || i <= g->highest; i++) {
         if (isnan(g->factors[i])) return kl_fail(r->context, kl_xml_span(node), "the level %zu has no factor", i);
+        sum += g->factors[i];
+    }
     if (g->model == PHI && fabs(sum - 1) > 1e-4)
         return kl_fail(r->context, kl_xml_span(node), "phi factors must sum to 1, not to %s",
                        kl_number_rounded(sum, 10).text);

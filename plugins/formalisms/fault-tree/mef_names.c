@@ -55,7 +55,7 @@ static kl_status define(mef_reader *r, mef_definition *d, mef_scope scope) {
     KL_TRY(read_role(r, d->node, &scope));
     kl_map *names = d->kind == MEF_PARAMETER ? &r->parameters : d->kind == MEF_GROUP ? &r->groups : &r->events;
     r->has_private |= scope.is_private;
-    d->name = scope.is_private ? kl_arena_text(r->tree->arena, path, strlen(path)) : name;
+    d->name = scope.is_private ? kl_arena_format(r->tree->arena, "%s", path) : name;
     if (!scope.is_private) KL_TRY(claim(r, names, name, d));
     if (path != name) KL_TRY(claim(r, names, path, d));
     if (names == &r->events)
