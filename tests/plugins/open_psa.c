@@ -43,7 +43,8 @@ Test(open_psa, private_names_come_first) {
     const char *part =
         TEXT("<define-component name='C' role='private'>%s%s%s</define-component>", remarks, inner, shown);
     const char *file = write_tree(TEXT("%s%s" PARAMETER(p, NUMBER(0.9)), outer, part));
-    EXPECT_MEASURES(file, {"at(1, failed)", 0.5 * 0.25 * 0.9}, {"at(1, T.C.a)", 0.25}, {"at(1, b)", 0.9});
+    EXPECT_MEASURES(file, {"at(1, failed)", 0.5 * 0.25 * 0.9}, {"at(1, \"T.C.a\")", 0.25}, {"at(1, b)", 0.9});
+    EXPECT_MEASURES(TEXT("%s --set T.C.p=0.5", file), {"at(1, failed)", 0.5 * 0.5 * 0.9});
 }
 
 Test(open_psa, example_and_its_settings) {
@@ -56,10 +57,10 @@ Test(open_psa, example_and_its_settings) {
     expect_refusal("check " EXAMPLES "/cooling.xml --set Maintenance=2", "0 or 1");
 }
 
-#define GROUP(model, factors)                                                                  \
+#define GROUP(model, levels)                                                                   \
     "<define-CCF-group name='G' model='" model                                                 \
     "'>" TAG(members, "<basic-event name='a'/><basic-event name='b'/><basic-event name='c'/>") \
-        TAG(distribution, NUMBER(0.1)) TAG(factors, factors) "</define-CCF-group>"
+        TAG(distribution, NUMBER(0.1)) TAG(factors, levels) "</define-CCF-group>"
 #define FACTOR(value) TAG(factor, NUMBER(value))
 
 Test(open_psa, common_causes) {

@@ -93,3 +93,9 @@ Test(open_psa_expressions, shared_parameters_are_evaluated_once) {
                     text, i + 1, i, i);
     EXPECT_MEASURES(write_tree(text), {"at(100, failed)", -expm1(-0.1)});
 }
+
+/* The mean over 1,000 teeth of a saw, which is found only by integrating from corner to corner. */
+Test(open_psa_expressions, mean_of_a_periodic_test) {
+    const char *file = write_tree(GATE(top, EVENT(a)) BASIC(a, TESTED(N(0.01) N(7) N(7))));
+    expect_value(file, "average(0, 7000, failed)", 1 + expm1(-0.07) / 0.07);
+}
