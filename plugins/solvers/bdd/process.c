@@ -1,10 +1,10 @@
 /* Explores a dynamic module, and hands its chain to the Markov methods. */
 #include "process.h"
+#include "squaring.h"
 
 #include <klein/explore.h>
 #include <klein/focus.h>
 #include <klein/methods.h>
-#include <klein/transient.h>
 
 #include <math.h>
 
@@ -13,8 +13,8 @@ enum { SMALL = 2000 }; /* states, up to which implicit steps are cheap */
 struct process {
     kl_arena *arena;
     const kl_code *condition;
-    kl_chain *chain;
-    bool *stop;
+    kl_chain *chain; /* where the condition latches, its states are not left */
+    bool *holds;
     double *yes, *no; /* 1 or 0 for each state */
 };
 
@@ -28,27 +28,62 @@ static kl_status check_model(kl_context *context, const kl_model *model) {
                       (const char *)kl_map_get(&model->lacking, "markov"));
 }
 
-process *process_create(kl_arena *arena, const kl_model *model, const kl_code *condition, bool latches) {
-    kl_context *context = kl_arena_context(arena);
-    process *p = KL_NEW(arena, process);
-    kl_reward *made = kl_reward_create(arena, condition->span, latches ? KL_REWARD_REACHED : KL_REWARD_INSTANT);
-    if (!p || !made) return NULL;
+/* Explores the part of the model that the condition depends on, in a scratch arena. */
+static kl_chain *explore(kl_arena *scratch, const kl_model *model, const kl_code *condition, bool latches) {
+    kl_context *context = kl_arena_context(scratch);
+    kl_reward *made = kl_reward_create(scratch, condition->span, latches ? KL_REWARD_REACHED : KL_REWARD_INSTANT);
+    if (!made) return NULL;
     *(latches ? &made->goal : &made->rate) = condition;
     const kl_reward *reward = made;
-    model = kl_model_focus(arena, model, &reward, 1);
-    *p = (process){.arena = arena, .condition = condition};
-    if (!model || check_model(context, model) != KL_OK || !(p->chain = kl_chain_create(context, model, &reward, 1)) ||
-        !kl_arena_defer(arena, release, p->chain))
-        return NULL;
+    model = kl_model_focus(scratch, model, &reward, 1);
+    kl_chain *chain =
+        model && check_model(context, model) == KL_OK ? kl_chain_create(context, model, &reward, 1) : NULL;
     kl_exploration asked = {.size = sizeof asked, .rewards = &reward, .count = 1, .solver = "bdd", .cap = 1};
-    if (kl_explore(context, p->chain, &asked) != KL_OK) return NULL;
-    bool *holds = kl_chain_mark(context, p->chain, condition);
-    if (!holds || !kl_arena_defer(arena, kl_free, holds)) return NULL;
-    p->stop = latches ? holds : NULL;
-    p->yes = KL_ARRAY(arena, double, process_states(p));
-    p->no = KL_ARRAY(arena, double, process_states(p));
-    for (size_t i = 0; p->yes && p->no && i < process_states(p); i++) p->yes[i] = holds[i], p->no[i] = !holds[i];
-    return p->yes && p->no ? p : NULL;
+    return chain && kl_arena_defer(scratch, release, chain) && kl_explore(context, chain, &asked) == KL_OK ? chain
+                                                                                                           : NULL;
+}
+
+/* Takes over the matrix, for a chain whose only variable is the condition: the other has all those of the tree. */
+static bool take_over(process *p, kl_chain *full, const kl_code *condition) {
+    kl_arena *arena = p->arena;
+    kl_context *context = kl_arena_context(arena);
+    size_t states = full->matrix->states;
+    kl_model *model = kl_model_create(arena, full->model->name);
+    if (!model || !(p->holds = kl_chain_mark(context, full, condition)) || !kl_arena_defer(arena, kl_free, p->holds))
+        return false;
+    p->condition =
+        kl_code_variable(arena, kl_model_add_variable(model, "holds", condition->span, kl_type_boolean(), 0));
+
+    /* Only a variable that something writes is given room in a state. */
+    kl_case *writer = kl_action_add_case(arena, kl_model_add_choice(model, condition->span), condition->span);
+    if (writer) writer->effect = kl_code_binary(arena, condition->span, KL_OP_ASSIGN, p->condition, p->condition);
+    kl_chain *chain = p->chain =
+        p->condition && kl_model_seal(model) == KL_OK ? kl_chain_create(context, model, NULL, 0) : NULL;
+    if (!chain || !kl_arena_defer(arena, release, chain)) return false;
+    kl_matrix *empty = chain->matrix;
+    chain->matrix = full->matrix;
+    full->matrix = empty;
+    chain->states = kl_alloc(context, states, sizeof *chain->states);
+    p->yes = KL_ARRAY(arena, double, states);
+    p->no = KL_ARRAY(arena, double, states);
+    for (size_t i = 0; chain->states && p->yes && p->no && i < states; i++) {
+        p->yes[i] = p->holds[i];
+        p->no[i] = !p->holds[i];
+        kl_pack(chain->packing, &p->yes[i], &chain->states[i]);
+    }
+    for (size_t i = 0; i < full->starts.count; i++) (void)KL_PUSH(context, chain->starts, full->starts.items[i]);
+    return kl_fault_status(context) == KL_OK;
+}
+
+process *process_create(kl_arena *arena, const kl_model *model, const kl_code *condition, bool latches) {
+    process *p = KL_NEW(arena, process);
+    kl_arena *scratch = p ? kl_arena_create(kl_arena_context(arena)) : NULL;
+    if (!scratch) return NULL;
+    p->arena = arena;
+    kl_chain *full = explore(scratch, model, condition, latches);
+    bool made = full && take_over(p, full, condition);
+    kl_arena_destroy(scratch);
+    return made ? p : NULL;
 }
 
 size_t process_states(const process *p) { return p->chain->matrix->states; }
@@ -113,31 +148,44 @@ static kl_status find_limit(const process *p, double tolerance, finding *found) 
     return KL_OK;
 }
 
-kl_status process_chances(process *p, const double *times, size_t count, double tolerance, finding *each) {
+/* Uniformisation, or implicit steps where that would take too long. */
+static kl_status find_means(const process *p, kl_window *windows, size_t count, double tolerance, bool *is_estimate) {
     kl_context *context = kl_arena_context(p->arena);
-    kl_window *windows = KL_ARRAY(p->arena, kl_window, 2 * count), *next = windows;
-    if (!windows) return kl_failure(context);
-    for (size_t i = 0; i < count; i++) {
-        if (isinf(times[i])) KL_TRY(find_limit(p, tolerance, &each[i]));
-        for (size_t side = 0; side < 2 && isfinite(times[i]); side++)
-            *next++ = (kl_window){.reward = side ? p->no : p->yes, .to = times[i]};
-    }
     kl_transient transient = {.size = sizeof transient,
                               .chain = p->chain,
-                              .stop = p->stop,
                               .tolerance = tolerance,
                               .steps = process_states(p) <= SMALL ? 1e6 : 1e8};
-    kl_status status =
-        next > windows ? kl_transient_means(context, &transient, windows, (size_t)(next - windows)) : KL_OK;
-    bool is_stiff = gave_up(context, status);
+    kl_status status = count ? kl_transient_means(context, &transient, windows, count) : KL_OK;
+    if (!(*is_estimate = gave_up(context, status))) return status;
     transient.implicit_work = 5e10;
     transient.tolerance = fmax(tolerance, 1e-10);
-    KL_TRY(is_stiff ? kl_transient_means(context, &transient, windows, (size_t)(next - windows)) : status);
-    for (size_t i = 0; i < count; i++) {
-        if (isinf(times[i])) continue;
-        each[i] = (finding){
-            {fmax(windows[0].value, 0), fmax(windows[1].value, 0)}, {windows[0].error, windows[1].error}, is_stiff};
-        windows += 2;
+    return kl_transient_means(context, &transient, windows, count);
+}
+
+kl_status process_chances(process *p, const double *times, size_t count, double tolerance, finding *each) {
+    kl_context *context = kl_arena_context(p->arena);
+    double rate = 1 / process_scales(p).lower,
+           far = process_states(p) <= SQUARING_STATES ? SQUARING_STEPS / rate : INFINITY;
+    kl_window *room = kl_alloc(context, 4 * count, sizeof *room), *windows[2] = {room, room ? room + 2 * count : NULL};
+    size_t counts[2] = {0}; /* of the near times' windows, and of the far ones' */
+    bool is_estimate = false;
+    if (!room) return kl_failure(context);
+    for (size_t i = 0; i < count; i++)
+        for (size_t side = 0, list = times[i] > far; side < 2 && isfinite(times[i]); side++)
+            windows[list][counts[list]++] = (kl_window){.reward = side ? p->no : p->yes, .to = times[i]};
+    kl_status status = find_means(p, windows[0], counts[0], tolerance, &is_estimate);
+    if (status == KL_OK && counts[1]) status = squaring_means(context, p->chain, rate, windows[1], counts[1]);
+    for (size_t i = 0; status == KL_OK && i < count; i++) {
+        if (isinf(times[i])) {
+            status = find_limit(p, tolerance, &each[i]);
+            continue;
+        }
+        const kl_window *pair = windows[times[i] > far];
+        windows[times[i] > far] += 2;
+        each[i] = (finding){{fmax(pair[0].value, 0), fmax(pair[1].value, 0)},
+                            {pair[0].error, pair[1].error},
+                            is_estimate || times[i] > far};
     }
-    return KL_OK;
+    kl_free(room);
+    return status;
 }
