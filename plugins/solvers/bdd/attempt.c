@@ -60,7 +60,7 @@ static void begin_gate(attempt *a, const node *n, edge *tallies) {
 static edge combine(diagram *d, const node *n, const edge *tallies, uint32_t k, edge input) {
     if (n->kind == ALL) return diagram_and(d, tallies[0], input);
     if (n->kind == ODD) return diagram_xor(d, tallies[0], input);
-    return diagram_or(d, tallies[k], diagram_and(d, input ^ counts_failures(n), k ? tallies[k - 1] : ALWAYS));
+    return diagram_widen(d, input ^ counts_failures(n), tallies[k], k ? tallies[k - 1] : ALWAYS);
 }
 
 static void collect(attempt *a) {
@@ -77,6 +77,7 @@ static edge build_gate(attempt *a, const node *n) {
         literal input = a->operands[a->step].input;
         uint32_t highest = a->step < count ? a->step : count - 1;
         for (; a->tally <= highest; a->tally++) {
+            if (!diagram_count_step(&a->table)) return NO_EDGE;
             if (a->table.count >= a->collect_at) collect(a);
             uint32_t k = highest - a->tally;
             edge result = combine(&a->table, n, tallies, k, a->edges[node_of(input)] ^ is_negated(input));

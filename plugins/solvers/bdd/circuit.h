@@ -4,7 +4,7 @@
 
 #include "diagram.h"
 
-/* simplify.c: the function `*root` in a new graph in `arena`, with fewer gates and more modules. */
+/* simplify.c: the function `*root` in a new graph that lives as long as `arena`, with fewer gates and more modules. */
 graph *graph_simplify(kl_arena *arena, const graph *g, literal *root);
 
 /* One module by itself. Node 0 is the constant, the leaves are its variables, and the last node is its root. */
@@ -15,7 +15,7 @@ typedef struct {
 } circuit;
 
 /* order.c: fills `levels`, which goes by the variables' numbers, by one of several heuristics. */
-typedef enum { HEAVIEST_FIRST, LIGHTEST_FIRST, GATES_FIRST, ORDERS } heuristic;
+typedef enum { CLOSEST_FIRST, BY_FORCE, HEAVIEST_FIRST, ORDERS } heuristic;
 kl_status circuit_order(kl_context *context, const circuit *c, heuristic rule, uint32_t *levels);
 
 /* compile.c: on success `table` holds the vertices below `root` and no others, and the caller closes it. */

@@ -7,7 +7,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { TURN = 1 << 15, HEAD_START = 1 << 17, WORST_HANDICAP = 32 };
+enum { TURN = 1 << 14, HEAD_START = 1 << 14, FAVOUR = 4, WORST_HANDICAP = 2 };
 
 typedef struct {
     attempt attempt;
@@ -21,7 +21,7 @@ typedef struct {
     runner runners[ORDERS];
 } race;
 
-/* The first order has a head start, within which most modules are done. */
+/* The lowest claim gets the turn. The first order is favoured, and most modules are done within its head start. */
 static double claim_of(const race *r, unsigned number) {
     const attempt *a = &r->runners[number].attempt;
     double work = (double)a->table.work + TURN, least = work;
@@ -30,7 +30,8 @@ static double claim_of(const race *r, unsigned number) {
         if (other->at > a->at) least = fmin(least, (double)other->work_until[a->at] + TURN);
     }
     double lag = work / least;
-    return number ? HEAD_START + 2 * work * fmin(lag * lag, WORST_HANDICAP) : work * fmin(lag * lag, WORST_HANDICAP);
+    if (!number) return work * fmin(lag, WORST_HANDICAP);
+    return HEAD_START + 8 * (double)r->circuit->edges + FAVOUR * work * fmin(lag, WORST_HANDICAP);
 }
 
 /* ORDERS where all are out. */

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-/* DEEPEST frames take under 4 MB of stack, also with a sanitizer. */
+/* DEEPEST frames take under 5 MB of stack, also with a sanitizer. */
 enum { DEEPEST = 16000, POLL_STEPS = 1 << 14, MOST_VERTICES = 1 << 30, MOST_MEMOS = 1 << 22 };
 
 static inline uint32_t mix(uint32_t a, uint32_t b, uint32_t c) {
@@ -77,9 +77,12 @@ kl_status diagram_fault(const diagram *d) {
     return kl_failure(d->context);
 }
 
+/* A bucket lists its latest vertex first, and a vertex is later than its children. So most searches for one that is new
+ * end without a read from memory. */
 static inline edge find_or_add(diagram *d, uint32_t level, edge low, edge high) {
-    uint32_t hash = mix(low, high, level);
-    for (uint32_t at = d->buckets[hash & (d->capacity - 1)]; at; at = d->vertices[at].next) {
+    uint32_t hash = mix(low, high, level), child = node_of(low > high ? low : high);
+    uint32_t latest = child + 1 < d->count ? d->buckets[hash & (d->capacity - 1)] : 0;
+    for (uint32_t at = latest; at > child; at = d->vertices[at].next) {
         const vertex *v = &d->vertices[at];
         if (v->low == low && v->high == high && v->level == level) return 2 * at;
     }
@@ -99,13 +102,14 @@ static inline edge decide(diagram *d, uint32_t level, edge low, edge high) {
 
 /* Counts a step that was not remembered, and tells whether it may be taken. */
 static inline bool may_step(diagram *d, uint32_t depth) {
+    if (depth <= DEEPEST && ++d->work % POLL_STEPS) return true;
     if (depth > DEEPEST) d->halt = TOO_DEEP;
-    else if (++d->work % POLL_STEPS) return true;
     else if (kl_poll(d->context, "%u nodes in a decision diagram", d->count) != KL_OK) d->halt = FAULT;
-    else if (d->work >= d->pause) d->halt = PAUSED;
-    else return true;
-    return false;
+    else d->halt = d->work >= d->pause ? PAUSED : RUNNING;
+    return d->halt == RUNNING;
 }
+
+bool diagram_count_step(diagram *d) { return may_step(d, 0); }
 
 static inline edge remember(diagram *d, edge f, edge g, edge result) {
     if (result != NO_EDGE) *memo_of(d, f, g) = (memo){f, g, result};
@@ -170,12 +174,20 @@ edge diagram_variable(diagram *d, uint32_t level) { return decide(d, level, NEVE
 
 edge diagram_and(diagram *d, edge f, edge g) { return f == NO_EDGE || g == NO_EDGE ? NO_EDGE : conjoin(d, f, g, 0); }
 
-edge diagram_or(diagram *d, edge f, edge g) {
+static edge disjoin(diagram *d, edge f, edge g) {
     edge neither = f == NO_EDGE || g == NO_EDGE ? NO_EDGE : conjoin(d, negate(f), negate(g), 0);
     return neither == NO_EDGE ? NO_EDGE : negate(neither);
 }
 
 edge diagram_xor(diagram *d, edge f, edge g) { return f == NO_EDGE || g == NO_EDGE ? NO_EDGE : differ(d, f, g, 0); }
+
+edge diagram_widen(diagram *d, edge f, edge narrow, edge wide) {
+    const vertex *v = &d->vertices[node_of(f)];
+    bool is_variable = node_of(f) && v->low == ALWAYS && v->high == NEVER;
+    if (is_variable && v->level < d->vertices[node_of(narrow)].level && v->level < d->vertices[node_of(wide)].level)
+        return is_negated(f) ? decide(d, v->level, narrow, wide) : decide(d, v->level, wide, narrow);
+    return disjoin(d, narrow, diagram_and(d, f, wide));
+}
 
 edge diagram_family(diagram *d, uint32_t level, edge low, edge high) {
     if (low == NO_EDGE || high == NO_EDGE) return NO_EDGE;

@@ -40,11 +40,16 @@ void diagram_close(diagram *d);
 /* Raises the fault that `halt` stands for. */
 kl_status diagram_fault(const diagram *d);
 
+/* Counts work outside the operations, and tells whether it may go on. */
+bool diagram_count_step(diagram *d);
+
 /* Binary decision diagrams, whose low edges are never negated. These pass NO_EDGE on. */
 edge diagram_variable(diagram *d, uint32_t level);
 edge diagram_and(diagram *d, edge f, edge g);
-edge diagram_or(diagram *d, edge f, edge g);
 edge diagram_xor(diagram *d, edge f, edge g);
+
+/* `wide` where f holds, and elsewhere `narrow`, which must imply it. */
+edge diagram_widen(diagram *d, edge f, edge narrow, edge wide);
 
 /* Zero-suppressed diagrams (Minato, 1993) of families in which no set contains another: NEVER has no set, and ALWAYS
  * the empty one. They need a table to themselves. */

@@ -1,10 +1,11 @@
-/* Rewrites a graph: nested ALL gates merge, equal ones become one, and inputs that always occur together get a gate of
- * their own. Inputs keep their order, which often says what belongs together. */
+/* Rewrites a graph: nested ALL gates merge, equal ones become one, common factors are drawn out, and inputs that always
+ * occur together get a gate of their own. Inputs keep their order, which often says what belongs together. */
 #include "circuit.h"
 
 #include <stdlib.h>
 
 typedef KL_VECTOR(literal) literals;
+typedef enum { MERGE, FACTOR, GROUP } pass;
 
 typedef struct {
     uint64_t company;
@@ -18,6 +19,7 @@ typedef struct {
     uint32_t *uses;    /* by old node */
     bool *nested;      /* by old node: an ALL gate has it as an input that is not negated */
     uint64_t *company; /* by old literal: a hash of the gates that use it */
+    uint32_t *terms;   /* by old literal: how many terms of the gate in hand have it */
     literal *image;    /* by old node */
     size_t *seen, now; /* by new literal: the last gate that had it as an input */
     literal *known;    /* an open hash table of the new ALL gates */
@@ -103,13 +105,69 @@ static literal group_companions(rewriter *r, const node *n) {
     return conjunction(r, r->inputs.items, n->count);
 }
 
-static literal rewrite_node(rewriter *r, const node *n, bool merging) {
+/* A term is a negated ALL gate that nothing else uses. Any other input is given as a gate without inputs. */
+static node term_of(const rewriter *r, literal input) {
+    node n = r->from->nodes.items[node_of(input)];
+    return is_negated(input) && n.kind == ALL && r->uses[node_of(input)] == 1 ? n : (node){0};
+}
+
+/* Makes each term a member of the company of its commonest input, if another term has that too. */
+static bool choose_factors(rewriter *r, const node *n) {
+    for (uint32_t i = 0; i < n->count; i++) {
+        node term = term_of(r, n->inputs[i]);
+        for (uint32_t k = 0; k < term.count; k++) r->terms[term.inputs[k]]++;
+    }
+    for (uint32_t i = 0; i < n->count; i++) {
+        node term = term_of(r, n->inputs[i]);
+        literal best = ALWAYS;
+        for (uint32_t k = 0; k < term.count; k++) {
+            literal l = term.inputs[k];
+            if (r->terms[l] > r->terms[best] || (r->terms[l] == r->terms[best] && l > best)) best = l;
+        }
+        if (r->terms[best] > 1 && !KL_APPEND(r->scratch, r->members, (member){best, i})) return false;
+    }
+    for (uint32_t i = 0; i < n->count; i++) {
+        node term = term_of(r, n->inputs[i]);
+        for (uint32_t k = 0; k < term.count; k++) r->terms[term.inputs[k]] = 0;
+    }
+    return true;
+}
+
+/* The negated conjunction of a term's other inputs. */
+static literal without_factor(rewriter *r, node term, literal factor) {
+    r->stack.count = 0;
+    for (uint32_t k = 0; k < term.count; k++)
+        if (term.inputs[k] != factor && !KL_APPEND(r->scratch, r->stack, image_of(r, term.inputs[k]))) return NEVER;
+    return negate(conjunction(r, r->stack.items, r->stack.count));
+}
+
+/* (a and b) or (a and c) becomes a and (b or c). */
+static literal factor_terms(rewriter *r, const node *n) {
+    r->members.count = 0;
+    if (!choose_factors(r, n)) return NEVER;
+    member *members = r->members.items;
+    if (r->members.count > 1) qsort(members, r->members.count, sizeof *members, by_company);
+    for (size_t start = 0, end = 0; start < r->members.count; start = end) {
+        literal factor = (literal)members[start].company;
+        r->group.count = 0;
+        for (; end < r->members.count && members[end].company == factor; end++) {
+            literal rest = without_factor(r, term_of(r, n->inputs[members[end].place]), factor);
+            if (!KL_APPEND(r->scratch, r->group, rest)) return NEVER;
+            r->inputs.items[members[end].place] = ALWAYS;
+        }
+        literal both[] = {image_of(r, factor), negate(conjunction(r, r->group.items, r->group.count))};
+        r->inputs.items[members[start].place] = negate(conjunction(r, both, 2));
+    }
+    return conjunction(r, r->inputs.items, n->count);
+}
+
+static literal rewrite_node(rewriter *r, const node *n, pass kind) {
     if (n->kind == LEAF) return graph_leaf(r->to, n->number);
-    if (n->kind == ALL && merging) return merge_nested(r, n);
+    if (n->kind == ALL && kind == MERGE) return merge_nested(r, n);
     r->inputs.count = 0;
     for (uint32_t i = 0; i < n->count; i++)
         if (!KL_APPEND(r->scratch, r->inputs, image_of(r, n->inputs[i]))) return NEVER;
-    if (n->kind == ALL) return group_companions(r, n);
+    if (n->kind == ALL) return kind == GROUP ? group_companions(r, n) : factor_terms(r, n);
     if (n->kind == ODD) return graph_odd(r->to, r->inputs.items, n->count);
     return graph_at_least(r->to, n->number, r->inputs.items, n->count);
 }
@@ -131,7 +189,7 @@ static size_t count_uses(rewriter *r, uint32_t root) {
     return edges;
 }
 
-static kl_status rewrite(kl_arena *scratch, const graph *from, graph *to, literal *root, bool merging) {
+static kl_status rewrite(kl_arena *scratch, const graph *from, graph *to, literal *root, pass kind) {
     kl_context *context = kl_arena_context(scratch);
     size_t count = node_of(*root) + 1;
     rewriter r = {.from = from,
@@ -140,30 +198,44 @@ static kl_status rewrite(kl_arena *scratch, const graph *from, graph *to, litera
                   .uses = KL_ARRAY(scratch, uint32_t, count),
                   .nested = KL_ARRAY(scratch, bool, count),
                   .company = KL_ARRAY(scratch, uint64_t, 2 * count),
+                  .terms = KL_ARRAY(scratch, uint32_t, 2 * count),
                   .image = KL_ARRAY(scratch, literal, count)};
     KL_TRY(kl_fault_status(context));
-    size_t room = count + count_uses(&r, node_of(*root)) / 2;
+
+    /* Factoring adds two gates for each factor and one for each term. Each has an edge of its own. */
+    size_t room = count + count_uses(&r, node_of(*root)) * (kind == MERGE ? 0 : kind == FACTOR ? 2 : 1);
     r.slots = 2 * room + 1;
     r.seen = KL_ARRAY(scratch, size_t, 2 * room);
     r.known = KL_ARRAY(scratch, literal, r.slots);
     for (uint32_t at = 1; at < count; at++) {
         if (at % 4096 == 0) KL_TRY(kl_poll(context, "simplifying gates"));
         KL_TRY(kl_fault_status(context));
-        if (r.uses[at] && !(merging && merges(&r, at))) r.image[at] = rewrite_node(&r, &from->nodes.items[at], merging);
+        if (r.uses[at] && !(kind == MERGE && merges(&r, at)))
+            r.image[at] = rewrite_node(&r, &from->nodes.items[at], kind);
     }
     *root = image_of(&r, *root);
     return kl_fault_status(context);
 }
 
+static void destroy_arena(void *arena) { kl_arena_destroy(arena); }
+
+static graph *run_pass(kl_context *context, const graph *from, literal *root, pass kind) {
+    kl_arena *home = kl_arena_create(context), *scratch = kl_arena_create(context);
+    graph *to = scratch ? graph_create(home) : NULL;
+    bool done = to && rewrite(scratch, from, to, root, kind) == KL_OK;
+    kl_arena_destroy(scratch);
+    if (!done) kl_arena_destroy(home);
+    return done ? to : NULL;
+}
+
 graph *graph_simplify(kl_arena *arena, const graph *g, literal *root) {
-    static const bool MERGING[] = {true, true, false}; /* the second pass merges what the first left with one use */
-    graph *to = NULL;
-    for (size_t pass = 0; pass < KL_COUNT(MERGING); pass++, g = to) {
-        to = graph_create(arena);
-        kl_arena *scratch = to ? kl_arena_create(kl_arena_context(arena)) : NULL;
-        bool done = scratch && rewrite(scratch, g, to, root, MERGING[pass]) == KL_OK;
-        kl_arena_destroy(scratch);
-        if (!done) return NULL;
+    /* A pass may leave gates with one use, which the next can merge. */
+    static const pass PASSES[] = {MERGE, FACTOR, MERGE, FACTOR, MERGE, FACTOR, MERGE, MERGE, GROUP};
+    graph *last = run_pass(kl_arena_context(arena), g, root, MERGE);
+    for (size_t i = 0; last && i < KL_COUNT(PASSES); i++) {
+        graph *next = run_pass(kl_arena_context(arena), last, root, PASSES[i]);
+        kl_arena_destroy(last->arena);
+        last = next;
     }
-    return to;
+    return last && kl_arena_defer(arena, destroy_arena, last->arena) ? last : NULL;
 }

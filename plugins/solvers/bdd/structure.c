@@ -120,7 +120,7 @@ static kl_status build_module(builder *b, uint32_t at) {
 }
 
 static void mark_what_matters(structure *s) {
-    s->top->matters = true;
+    if (s->top) s->top->matters = true;
     for (size_t i = s->modules.count; i-- > 0;) {
         const module *m = &s->modules.items[i];
         for (uint32_t at = 1; m->matters && at < m->count; at++) {
@@ -169,10 +169,8 @@ static kl_status build(structure *s, kl_arena *arena, const graph *given, litera
     }
     literal meaning = common.meaning[top] ^ is_negated(parts.root);
     s->idle = node_of(meaning) ? is_negated(meaning) : meaning == ALWAYS;
-    if (node_of(meaning)) {
-        s->top = &s->modules.items[node_of(meaning) - 1];
-        mark_what_matters(s);
-    }
+    if (node_of(meaning)) s->top = &s->modules.items[node_of(meaning) - 1];
+    mark_what_matters(s);
     s->values = KL_ARRAY(s->arena, chance, s->largest);
     return kl_fault_status(context);
 }
