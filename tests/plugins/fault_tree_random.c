@@ -174,3 +174,9 @@ Test(fault_tree_random, methods_agree) {
     unsigned first = setting("KLEIN_FIRST_TREE", 1), count = setting("KLEIN_TREES", 20);
     for (unsigned i = 0; i < count; i++) compare(first + i);
 }
+
+/* The `nand` holds at time 0, so its chain is one state that is never left. */
+Test(fault_tree_random, failed_from_the_start) {
+    write_file("tree.dft", "toplevel t; t nand x c; x and a b; a lambda=1; b lambda=0.75; c lambda=0.25;");
+    expect_value("tree.dft --pipeline bdd", "time_to(failed)", 0);
+}

@@ -43,6 +43,7 @@ static kl_status survey(integral *x, double end) {
         if (leaf->life) KL_TRY(life_corners(x->arena, leaf->life, end, &x->corners));
     }
     x->scale = fmax(fmin(1 / rate, end / 8), 1e-300);
+    if (isinf(x->scale)) x->scale = 1; /* nothing ever changes */
     x->horizon = fmin(x->horizon, 1e300);
     if (x->corners.count) qsort(x->corners.items, x->corners.count, sizeof(double), compare_times);
     return KL_OK;
