@@ -143,13 +143,13 @@ Test(bdd, cut_sets_and_importance_agree_with_listing_every_state) {
 
 Test(bdd, a_wide_vote_has_its_cut_sets_counted) {
     kl_buffer text = {.context = kl_arena_context(test_arena())};
-    kl_buffer_print(&text, "toplevel T; T 20of40");
-    for (int i = 0; i < 40; i++) kl_buffer_print(&text, " a%d", i);
+    kl_buffer_print(&text, "toplevel T; T 28of56");
+    for (int i = 0; i < 56; i++) kl_buffer_print(&text, " a%d", i);
     kl_buffer_print(&text, ";\n");
-    for (int i = 0; i < 40; i++) kl_buffer_print(&text, "a%d lambda=1; F%d fdep p%d a%d;\n", i, i, i / 20, i);
+    for (int i = 0; i < 56; i++) kl_buffer_print(&text, "a%d lambda=1; F%d fdep p%d a%d;\n", i, i, i / 28, i);
     kl_buffer_print(&text, "p0 lambda=1; p1 lambda=1;");
 
-    /* Either supply alone, or 20 of the 40. */
-    expect_value(DFT(kl_buffer_text(&text)), "cut_sets(1, failed)", 2 + 137846528820.0);
+    /* Either supply alone, or 28 of the 56. */
+    expect_value(DFT(kl_buffer_text(&text)), "cut_sets(1, failed)", 2 + 7648690600760440.0);
     kl_buffer_free(&text);
 }

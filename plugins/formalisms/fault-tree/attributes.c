@@ -122,8 +122,8 @@ static kl_status set_erlang(notation *n, const description *d, kl_life *life) {
     uint32_t phases = 1;
     KL_TRY(need(n, d, LAMBDA, "`lambda`, the rate of each phase"));
     if (d->given[PHASES]) KL_TRY(notation_whole(n, d->given[PHASES]->items[0], "`phases`", 1, PHASE_LIMIT, &phases));
-    if (d->value[LAMBDA] == 0) life->repair = 0;
-    else if (phases == 1) set_family(life, KL_EXPONENTIAL, d->value[LAMBDA], 0);
+    if (d->value[LAMBDA] == 0) return KL_OK; /* it can still fail by a dependency, and be repaired */
+    if (phases == 1) set_family(life, KL_EXPONENTIAL, d->value[LAMBDA], 0);
     else set_family(life, KL_ERLANG, phases, d->value[LAMBDA]);
     return KL_OK;
 }

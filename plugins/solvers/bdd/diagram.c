@@ -4,7 +4,7 @@
 #include <string.h>
 
 /* DEEPEST frames take under 5 MB of stack, also with a sanitizer. */
-enum { DEEPEST = 16000, POLL_STEPS = 1 << 14, MOST_VERTICES = 1 << 30, MOST_MEMOS = 1 << 22 };
+enum { DEEPEST = 16000, POLL_STEPS = 1 << 14, MOST_VERTICES = 1 << 30, MOST_MEMOS = 1 << 22, STEPS_PER_MEMO = 16 };
 
 static inline uint32_t mix(uint32_t a, uint32_t b, uint32_t c) {
     return (uint32_t)((a * 0x9E3779B97F4A7C15U + b * 0xC2B2AE3D27D4EB4FU + c * 0x165667B19E3779F9U) >> 32);
@@ -47,7 +47,7 @@ static bool resize(diagram *d, uint32_t capacity) {
     if (!d->buckets) return false;
     d->capacity = capacity;
     fill_buckets(d);
-    return capacity / 2 > MOST_MEMOS || resize_memos(d, capacity / 2);
+    return capacity / 2 > MOST_MEMOS || capacity / 2 <= d->memo_mask || resize_memos(d, capacity / 2);
 }
 
 kl_status diagram_open(diagram *d, kl_context *context, size_t expected, size_t most) {
@@ -100,11 +100,17 @@ static inline edge decide(diagram *d, uint32_t level, edge low, edge high) {
     return found | flip;
 }
 
+/* Work that makes no new vertex can take exponential time where the memos keep displacing each other. */
+static bool keep_up(diagram *d) {
+    uint32_t memos = d->memo_mask + 1;
+    return memos >= MOST_MEMOS || d->work / STEPS_PER_MEMO < memos || resize_memos(d, 2 * memos);
+}
+
 /* Counts a step that was not remembered, and tells whether it may be taken. */
 static inline bool may_step(diagram *d, uint32_t depth) {
     if (depth <= DEEPEST && ++d->work % POLL_STEPS) return true;
     if (depth > DEEPEST) d->halt = TOO_DEEP;
-    else if (kl_poll(d->context, "%u nodes in a decision diagram", d->count) != KL_OK) d->halt = FAULT;
+    else if (kl_poll(d->context, "%u nodes in a decision diagram", d->count) != KL_OK || !keep_up(d)) d->halt = FAULT;
     else d->halt = d->work >= d->pause ? PAUSED : RUNNING;
     return d->halt == RUNNING;
 }

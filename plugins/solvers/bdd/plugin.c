@@ -64,7 +64,7 @@ static const kl_option options[] = {
      NULL},
     {"events", KL_OPTION_NUMBER, "20", "how many of the most important events it lists; inf for all", 0, INFINITY,
      NULL},
-    {"max-nodes", KL_OPTION_WHOLE, "50000000", "the most nodes in one diagram", 1, 1e9, NULL},
+    {"max-nodes", KL_OPTION_WHOLE, "20000000", "the most nodes in one diagram", 1, 1e9, NULL},
     {"tolerance", KL_OPTION_NUMBER, "1e-7", "the relative error to reach with dynamic modules and integrals over time",
      1e-11, 0.1, NULL},
 };
