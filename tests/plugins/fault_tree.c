@@ -70,6 +70,10 @@ Test(fault_tree, an_order_that_matters_is_told) {
     expect_value("tree.dft", "reached(1, failed)", -expm1(-1));
     expect_value("tree.dft --set reverse_dependencies=1", "reached(1, failed)", 0);
 
+    /* Both primaries may have failed from the start, and only one gate gets the spare. */
+    told = klein("solve %s", DFT("toplevel A; A wsp a s; B wsp b s; a prob=0.5; b prob=1; s prob=0;"));
+    expect_phrases(told.err, "changes the answer|0 as written, and 0.5 in reverse");
+
     /* Here the top has failed before the order could matter. */
     outcome silent = klein("solve %s", DFT("toplevel T; T or x P; P pand a b; F fdep x a b;"
                                            "x lambda=1; a lambda=1; b lambda=1;"));

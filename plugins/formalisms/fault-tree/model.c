@@ -14,7 +14,7 @@ static void declare_event(kl_model *model, const element *e, piece *own) {
     double stages = (life->family == KL_ERLANG ? life->parameters[0] - 1 : 0) + (life->shift > 0);
     if (stages > 0) own->memory = declare(model, e, "stage", stages);
     if (life->share < 1 && life->family != KL_PASSIVE) own->liable = declare(model, e, "liable", 1);
-    if (life->initial > 0 && own->restricted) own->struck = declare(model, e, "struck", 1);
+    if (life->initial > 0 && (own->restricted || own->contested)) own->struck = declare(model, e, "struck", 1);
     own->label = kl_model_add_label(model);
     kl_model_add_label(model);
     if (e->hidden) return;
@@ -47,6 +47,8 @@ static void classify(scheme *s) {
         s->repaired |= e->life.repair > 0;
         for (size_t k = 0; k < e->inputs.count && (is_restriction(e) || s->pieces[i].restricted); k++)
             piece_of(s, e->inputs.items[k].to)->restricted = true;
+        bool contested = s->pieces[i].contested || shares_spare(e);
+        for (size_t k = 0; k < e->inputs.count && contested; k++) piece_of(s, e->inputs.items[k].to)->contested = true;
     }
     for (size_t i = 0; i < t->elements.count; i++) {
         const element *e = t->elements.items[i];

@@ -13,13 +13,8 @@ enum { MOST_RACING = 14, MOST_STATES = 20000 }; /* past these the question is le
 static const char REVERSE[] = "reverse_dependencies";
 
 static bool minds_order(const scheme *s, const element *e) {
-    bool minds = e->kind == PAND || e->kind == POR || is_restriction(e);
-    for (size_t i = 0; e->kind == SPARE && i < e->inputs.count; i++) {
-        const element *input = e->inputs.items[i].to;
-        minds |= input->kind != EVENT;
-        for (size_t k = 0; k < input->users.count; k++)
-            minds |= input->users.items[k]->kind == SPARE && input->users.items[k] != e;
-    }
+    bool minds = e->kind == PAND || e->kind == POR || is_restriction(e) || shares_spare(e);
+    for (size_t i = 0; e->kind == SPARE && i < e->inputs.count; i++) minds |= e->inputs.items[i].to->kind != EVENT;
     for (size_t i = 0; i < e->users.count && is_gate(e) && !piece_of(s, e)->lasting; i++)
         minds |= e->users.items[i]->kind == DEPENDENCY;
     return minds;
@@ -51,6 +46,10 @@ kl_status find_races(scheme *s) {
     for (size_t i = 0; i < count; i++) {
         feeds[i] = t->elements.items[i]->kind >= DEPENDENCY; /* a restriction can hold back several failures */
         minded[i] = minds_order(s, t->elements.items[i]);
+    }
+    for (size_t i = 0, last = count; i < count; i++) {
+        if (s->pieces[i].struck && last < count) sets_unite(cascades, t->elements.items[i], t->elements.items[last]);
+        if (s->pieces[i].struck) last = i;
     }
     unite_below(t, feeds, cascades);
     unite_below(t, minded, audiences);

@@ -28,12 +28,13 @@ typedef struct {
     const kl_code *memory;
     const kl_code **pairs;  /* of a pand */
     const kl_code *liable;  /* of an event with a `share` */
-    const kl_code *struck;  /* of a restricted event: it fails from the start, once it may */
+    const kl_code *struck;  /* of a restricted or contested event: it fails from the start, as if by a dependency */
     const kl_code *allowed; /* of a restricted event: whether it may fail now */
     uint32_t label;         /* of an event's failure; that of its repair follows */
     size_t first_rule, end_rule;
     bay *bay;        /* NULL where it is always active, or nothing in its module cares */
     bool restricted; /* it is an input of a restriction, or below one */
+    bool contested;  /* it is below a gate that shares a spare */
     bool lasting;    /* once it has failed, nothing in the tree undoes that */
     bool racing;     /* it fails with others, in an order that may matter */
 } piece;
@@ -103,6 +104,7 @@ void sets_unite(uint32_t *sets, const element *a, const element *b);
 /* spares.c: finds the spare modules; and later adds the rules by which they become active. */
 kl_status find_bays(scheme *s, kl_model *model);
 kl_status add_activation(scheme *s);
+bool shares_spare(const element *e);
 
 /* Holds where a spare gate other than `gate`, which may be NULL, uses an input; with `actively`, an active one. */
 const kl_code *in_use(const scheme *s, pen p, const element *input, const element *gate, bool actively);

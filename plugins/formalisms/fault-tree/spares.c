@@ -100,6 +100,15 @@ kl_status find_bays(scheme *s, kl_model *model) {
     return list_bays(s, bays);
 }
 
+bool shares_spare(const element *e) {
+    for (size_t i = 0; e->kind == SPARE && i < e->inputs.count; i++) {
+        const element *input = e->inputs.items[i].to;
+        for (size_t k = 0; k < input->users.count; k++)
+            if (input->users.items[k]->kind == SPARE && input->users.items[k] != e) return true;
+    }
+    return false;
+}
+
 const kl_code *in_use(const scheme *s, pen p, const element *input, const element *gate, bool actively) {
     kl_codes ways = {0};
     for (size_t u = 0; u < input->users.count; u++) {

@@ -29,7 +29,7 @@ typedef struct {
 
 /* These fold constants, so a gate's inputs never are one, and it has two or more. The inputs are copied. */
 graph *graph_create(kl_arena *arena);
-literal graph_leaf(graph *g, uint32_t number); /* once for each number */
+literal graph_leaf(graph *g, uint32_t number);                                         /* once for each number */
 literal graph_at_least(graph *g, uint32_t least, const literal *inputs, size_t count); /* and and or as well */
 literal graph_odd(graph *g, const literal *inputs, size_t count);
 

@@ -100,9 +100,10 @@ static panel add_up(const integral *x) {
 /* The chance only falls, and nothing changes past the horizon, so its value at a time bounds all that follows. */
 static kl_status cover_all_time(integral *x, double *tail) {
     double least = 0; /* of the integral */
-    for (double from = 0, at[STRIDE];; from = at[STRIDE - 1]) {
+    double at[STRIDE] = {0};
+    while (true) {
         finding found[STRIDE];
-        for (size_t i = 0; i < STRIDE; i++) at[i] = fmax(2 * (i ? at[i - 1] : from), x->scale);
+        for (size_t i = 0; i < STRIDE; i++) at[i] = fmax(2 * at[(i + STRIDE - 1) % STRIDE], x->scale);
         KL_TRY(subject_chances(x->subject, at, STRIDE, found));
         for (size_t i = 0; i < STRIDE; i++) {
             double rest = x->yes ? found[i].value.yes : found[i].value.no;

@@ -104,8 +104,8 @@ kl_status subject_chances(subject *s, const double *at, size_t count, finding *e
     kl_status status = modules && leaves ? KL_OK : kl_failure(context);
     for (size_t i = 0, done = 0; status == KL_OK && i < s->sources.count; i++)
         if (s->sources.items[i].process)
-            status = process_chances(s->sources.items[i].process, at, count, module_tolerance(s),
-                                     modules + count * done++);
+            status =
+                process_chances(s->sources.items[i].process, at, count, module_tolerance(s), modules + count * done++);
     for (size_t t = 0; status == KL_OK && t < count; t++) {
         status = evaluate(s, at[t], modules + t, count, leaves, &each[t]);
         if (status == KL_OK) status = kl_poll(context, "evaluating the diagram at %zu times", count);
