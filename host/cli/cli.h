@@ -19,6 +19,9 @@ typedef struct {
 /* Returns -1 to go on, or else the exit status, after help or a message. Free `lists` either way. */
 int arguments_read(int count, char **words, arguments *out);
 
+/* Returns -1 for a command that is no program of its own. Otherwise it returns only if that cannot be started. */
+int tools_run(int count, char **words);
+
 /* Messages and progress on standard error, and Ctrl-C. */
 kl_listener terminal_open(bool quiet);
 void terminal_say(kl_severity severity, kl_span where, const char *text);

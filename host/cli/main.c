@@ -69,8 +69,9 @@ static int run_in_context(const arguments *given) {
 }
 
 int main(int count, char **words) {
-    arguments given;
-    int status = arguments_read(count, words, &given);
+    arguments given = {0};
+    int status = tools_run(count, words);
+    if (status < 0) status = arguments_read(count, words, &given);
     if (status < 0) status = run_in_context(&given);
     free((void *)given.lists);
     return status;

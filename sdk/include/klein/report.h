@@ -29,6 +29,10 @@ typedef struct kl_table {
     const char *name;
     KL_VECTOR(const char *) columns;
     KL_VECTOR(kl_cell) cells; /* row by row */
+
+    /* How a stage's error fell: the columns are a count of work and a relative error. Writers for people leave it out,
+     * or draw it. */
+    bool is_history;
 } kl_table;
 
 typedef KL_VECTOR(kl_table *) kl_tables;
