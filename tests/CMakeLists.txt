@@ -14,6 +14,7 @@ add_test(NAME layering COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layering ${PROJECT_BI
 foreach(name counter mirror tally)
     klein_add_plugin(${name} SOURCES fixtures/${name}.c DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/foreign)
 endforeach()
+klein_add_plugin(wrong SOURCES fixtures/wrong.c DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/wrong)
 foreach(fault ABI SYMBOL UNRESOLVED SHORT)
     string(TOLOWER ${fault} name)
     klein_add_plugin(${name} SOURCES fixtures/faulty.c DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/faulty NO_MANIFEST)
