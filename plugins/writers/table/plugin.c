@@ -1,6 +1,8 @@
 /* table: results for people to read, with only the digits that hold. */
 #include "table.h"
 
+#include <klein/digits.h>
+
 #include <string.h>
 
 static void new_paragraph(kl_buffer *out) {
@@ -24,7 +26,7 @@ static bool fill_one_run(kl_arena *arena, kl_table *table, const kl_map *measure
     for (size_t i = 0; i < measures->count; i++) {
         const kl_answer *answer = &((const kl_result *)measures->items[i].value)->answer;
         bool answered = answer->kind != KL_UNANSWERED;
-        shown text = show_answer(answer);
+        kl_shown text = kl_answer_show(answer);
         if (!kl_table_text(arena, table, measures->items[i].name) ||
             !kl_table_text(arena, table, answered ? text.value.text : "no answer") ||
             !kl_table_text(arena, table, answered ? text.error : "") ||
@@ -45,7 +47,7 @@ static bool varies(const kl_report *report, size_t parameter) {
 static const char *cell_of(kl_arena *arena, const kl_result *result) {
     if (!result || result->answer.kind == KL_UNANSWERED) return "no answer";
     const kl_answer *answer = &result->answer;
-    shown text = show_answer(answer);
+    kl_shown text = kl_answer_show(answer);
     if (answer->kind < KL_CONFIDENCE && !answer->shortfall)
         return kl_arena_format(arena, "%s %s", text.value.text, text.error);
     return kl_arena_format(arena, "%s %s (%s)", text.value.text, text.error, claim_of(arena, answer));

@@ -1,5 +1,5 @@
 /* Decides which digits of a result to show. */
-#include "table.h"
+#include <klein/digits.h>
 
 #include <math.h>
 #include <stdio.h>
@@ -40,8 +40,8 @@ static kl_word held_digits(const kl_answer *answer, double error) {
     return with_digits(value, (int)digits);
 }
 
-shown show_answer(const kl_answer *answer) {
-    shown result = {kl_number_rounded(answer->value, APPROXIMATE_DIGITS), ""};
+kl_shown kl_answer_show(const kl_answer *answer) {
+    kl_shown result = {kl_number_rounded(answer->value, APPROXIMATE_DIGITS), ""};
     double error = kl_answer_error(answer), printed;
     if (answer->kind == KL_APPROXIMATION || isinf(answer->value)) return result;
     result.value = held_digits(answer, error);
