@@ -7,25 +7,29 @@ function(klein_strict target)
         -Wstrict-prototypes -Wmissing-prototypes $<$<BOOL:${KLEIN_WERROR}>:-Werror>)
 endfunction()
 
-# klein_add_plugin(NAME SOURCES files... [LIBRARIES libraries...] [DIRECTORY folder] [NO_MANIFEST])
-#
-# Builds NAME.so and its manifest. The target is klein-plugin-NAME.
-function(klein_add_plugin name)
-    cmake_parse_arguments(PARSE_ARGV 1 plugin NO_MANIFEST DIRECTORY "SOURCES;LIBRARIES")
-    if(NOT plugin_DIRECTORY)
-        set(plugin_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+# Installs a library or program, and names it Klein::NAME here and in the CMake package.
+function(klein_export target name)
+    get_target_property(type ${target} TYPE)
+    if(type STREQUAL EXECUTABLE)
+        add_executable(Klein::${name} ALIAS ${target})
+    else()
+        add_library(Klein::${name} ALIAS ${target})
     endif()
-    set(target klein-plugin-${name})
-    add_library(${target} MODULE ${plugin_SOURCES})
-    set_target_properties(${target} PROPERTIES PREFIX "" OUTPUT_NAME ${name} LIBRARY_OUTPUT_DIRECTORY ${plugin_DIRECTORY})
-    target_link_libraries(${target} PRIVATE Klein::sdk ${plugin_LIBRARIES})
+    set_target_properties(${target} PROPERTIES EXPORT_NAME ${name} INSTALL_RPATH $ORIGIN/../lib)
+    install(TARGETS ${target} EXPORT Klein RUNTIME DESTINATION bin LIBRARY DESTINATION lib INCLUDES DESTINATION include)
+endfunction()
 
-    # A missing symbol is found at loading and not in the middle of a run, and threads never outlive their code.
-    target_link_options(${target} PRIVATE LINKER:-z,now LINKER:-z,nodelete)
-    if(NOT plugin_NO_MANIFEST)
-        add_custom_command(TARGET ${target} POST_BUILD
-            COMMAND klein-manifest $<TARGET_FILE:${target}> ${plugin_DIRECTORY}/${name}.plugin
-            BYPRODUCTS ${plugin_DIRECTORY}/${name}.plugin
-            VERBATIM)
-    endif()
+# klein_add_tool(NAME SOURCES files... [LIBRARIES libraries...])
+#
+# Builds and installs the program libexec/klein/klein-NAME. The target is klein-NAME, and Klein::NAME in the package.
+function(klein_add_tool name)
+    cmake_parse_arguments(PARSE_ARGV 1 tool "" "" "SOURCES;LIBRARIES")
+    set(target klein-${name})
+    add_executable(${target} ${tool_SOURCES})
+    add_executable(Klein::${name} ALIAS ${target})
+    set_target_properties(${target} PROPERTIES
+        EXPORT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/libexec/klein INSTALL_RPATH $ORIGIN/../../lib)
+    target_link_libraries(${target} PRIVATE ${tool_LIBRARIES})
+    klein_strict(${target})
+    install(TARGETS ${target} EXPORT Klein RUNTIME DESTINATION libexec/klein)
 endfunction()
