@@ -14,10 +14,13 @@ static const char HELP[] =
     "\n"
     "Usage:\n"
     "  klein solve FILE [options]    answer the measures of a project (.ini) or a model\n"
+    "  klein compare FILE [options]  run each --pipeline, or every solver that applies, and judge the answers\n"
     "  klein check FILE [--explore]  describe the model; --explore adds its states, deadlocks and classes\n"
     "  klein trace FILE [options]    list one sample path: --events N of it (default: 100), or --until TIME\n"
     "  klein export FILE --to NAME   write the model as dot, mtx or prism; --explore draws its chain\n"
     "  klein plugins [NAME]          list the plugins, or show one with its options\n"
+    "  klein plugins --verify PATH   test a plugin, or a folder of them\n"
+    "  klein new-plugin KIND NAME    start a formalism, composer, measures, solver, study, runner or writer\n"
     "\n"
     "Some formats, such as Open-PSA, let one model have several files: `klein solve tree.xml data.xml`.\n"
     "\n"
@@ -27,7 +30,9 @@ static const char HELP[] =
     "  --measure 'NAME = M'   a new measure, or the NAME of one in the files; repeatable\n"
     "  --measures FILE        a file of measures; repeatable\n"
     "  --pipeline P           a pipeline's name, or 'stage(option=value) | stage' (default: auto)\n"
-    "  --format NAME          a writer, such as table, json or csv\n"
+    "  --repeat N             for compare: run each pipeline N times, and give the medians\n"
+    "  --timeout SECONDS      for compare: stop a pipeline after this long\n"
+    "  --format NAME          a writer, such as table, json, csv or html\n"
     "  --output FILE          write the results here; the extension picks the format\n"
     "  --seed N               for random numbers (default: 1)\n"
     "  --threads N            (default: every core)\n"
@@ -40,7 +45,8 @@ static const char HELP[] =
     "Example:\n"
     "  klein solve queue.san --set size=5..10 --measure 'length = steady(queue)'\n"
     "\n"
-    "Exit status: 0 done, 1 a fault in the input or a measure with no answer, 2 wrong usage.\n";
+    "Exit status: 0 done, 1 a fault in the input or a measure with no answer, 2 wrong usage,\n"
+    "3 pipelines disagree.\n";
 
 KL_PRINTF(2, 3) static int misuse(const kl_spelling *spelling, const char *format, ...) {
     va_list values;
@@ -81,12 +87,13 @@ static int read_flag(int count, char **words, int *at, flag *flags, size_t flag_
 }
 
 static int read_command(const char *word, arguments *out) {
-    static const char *const names[] = {
-        [SOLVE] = "solve", [CHECK] = "check", [TRACE] = "trace", [EXPORT] = "export", [PLUGINS] = "plugins"};
+    static const char *const names[] = {[SOLVE] = "solve", [COMPARE] = "compare", [CHECK] = "check",
+                                        [TRACE] = "trace", [EXPORT] = "export",   [PLUGINS] = "plugins"};
     kl_spelling spelling = {.wanted = word};
     if (!word) return misuse(NULL, "no command is given");
     for (out->command = SOLVE; out->command < KL_COUNT(names) && strcmp(word, names[out->command]) != 0; out->command++)
         kl_spelling_offer(&spelling, names[out->command]);
+    kl_spelling_offer(&spelling, "new-plugin");
     if (out->command == KL_COUNT(names)) return misuse(&spelling, "unknown command `%s`", word);
     if (out->explore && out->command != CHECK && out->command != EXPORT)
         return misuse(NULL, "--explore goes with `klein check` or `klein export`");
@@ -96,6 +103,12 @@ static int read_command(const char *word, arguments *out) {
         return misuse(NULL, "`klein export` writes no measures");
     if ((out->events || out->until) && out->command != TRACE)
         return misuse(NULL, "%s goes with `klein trace`", out->events ? "--events" : "--until");
+    if ((out->repeat || out->timeout) && out->command != COMPARE)
+        return misuse(NULL, "%s goes with `klein compare`", out->repeat ? "--repeat" : "--timeout");
+    if (out->pipelines[0] && out->pipelines[1] && out->command != COMPARE)
+        return misuse(NULL, "--pipeline is given twice, which only `klein compare` takes");
+    if (out->request.runner && out->command == COMPARE) return misuse(NULL, "`klein compare` takes no --runner");
+    out->request.pipeline = out->pipelines[0];
     const char *further = out->request.further_files[0];
     if (out->command == PLUGINS) return further ? misuse(NULL, "`%s` is one argument too many", further) : -1;
     out->request.file = out->operand;
@@ -104,7 +117,7 @@ static int read_command(const char *word, arguments *out) {
 
 int arguments_read(int count, char **words, arguments *out) {
     size_t room = (size_t)count;
-    const char **lists = calloc(5 * room, sizeof *lists), *command_word = NULL;
+    const char **lists = calloc(6 * room, sizeof *lists), *command_word = NULL;
     *out = (arguments){.lists = lists};
     if (!lists) return fputs("klein: error: out of memory\n", stderr), EXIT_FAULT;
     kl_request *request = &out->request;
@@ -115,6 +128,7 @@ int arguments_read(int count, char **words, arguments *out) {
                             .plugin_folders = lists + 3 * room,
                             .further_files = lists + 4 * room};
     const char **further = lists + 4 * room;
+    out->pipelines = lists + 5 * room;
     bool help = false, version = false, only_operands = false;
     flag flags[] = {
         {"--set", lists, NULL, true},
@@ -122,7 +136,9 @@ int arguments_read(int count, char **words, arguments *out) {
         {"--measures", lists + 2 * room, NULL, true},
         {"--plugins", lists + 3 * room, NULL, true},
         {"--model", &request->model, NULL, false},
-        {"--pipeline", &request->pipeline, NULL, false},
+        {"--pipeline", lists + 5 * room, NULL, true},
+        {"--repeat", &out->repeat, NULL, false},
+        {"--timeout", &out->timeout, NULL, false},
         {"--runner", &request->runner, NULL, false},
         {"--seed", &request->seed, NULL, false},
         {"--threads", &request->threads, NULL, false},

@@ -4,14 +4,15 @@
 
 #include <klein/host.h>
 
-enum { EXIT_DONE = 0, EXIT_FAULT = 1, EXIT_USAGE = 2, EXIT_INTERRUPTED = 130 };
+enum { EXIT_DONE = 0, EXIT_FAULT = 1, EXIT_USAGE = 2, EXIT_DISAGREEMENT = 3, EXIT_INTERRUPTED = 130 };
 
-typedef enum { SOLVE, CHECK, TRACE, EXPORT, PLUGINS } command;
+typedef enum { SOLVE, COMPARE, CHECK, TRACE, EXPORT, PLUGINS } command;
 
 typedef struct {
     command command;
     kl_request request;
-    const char *operand, *format, *to, *output, *events, *until;
+    const char *operand, *format, *to, *output, *events, *until, *repeat, *timeout;
+    const char *const *pipelines;
     bool explore, quiet;
     const char **lists; /* one block, for the request's lists */
 } arguments;

@@ -31,8 +31,9 @@ kl_status inspect_with(kl_report *report, experiment *e, const pipeline *line) {
     return kl_fault_status(e->context);
 }
 
-static kl_status set_option(const kl_host *host, const stage *s, const char *flag, const char *key, const char *value) {
-    return value ? kl_options_set(s->options, argument_span(host, flag, key), argument_span(host, flag, value)) : KL_OK;
+kl_status set_from_flag(const kl_host *host, kl_options *options, const char *flag, const char *key,
+                        const char *value) {
+    return value ? kl_options_set(options, argument_span(host, flag, key), argument_span(host, flag, value)) : KL_OK;
 }
 
 static kl_status trace(kl_report *report, experiment *e, const void *data) {
@@ -46,9 +47,9 @@ static kl_status trace(kl_report *report, experiment *e, const void *data) {
     if (line.stages.count == 0)
         return kl_fail(e->context, KL_NOWHERE, "a trace needs a pipeline that ends in a simulator");
     const stage *last = &line.stages.items[line.stages.count - 1];
-    KL_TRY(set_option(host, last, "trace", "trace", "on"));
-    KL_TRY(set_option(host, last, "--events", "max-events", limits[0]));
-    KL_TRY(set_option(host, last, "--until", "until", limits[1]));
+    KL_TRY(set_from_flag(host, last->options, "trace", "trace", "on"));
+    KL_TRY(set_from_flag(host, last->options, "--events", "max-events", limits[0]));
+    KL_TRY(set_from_flag(host, last->options, "--until", "until", limits[1]));
     return inspect_with(report, e, &line);
 }
 

@@ -124,6 +124,7 @@ static kl_status call_solver(plan *p, const stage *s, const void *input, bool na
     step->plugin = s->solver->name;
     step->model = p->problem->model->name;
     step->seconds = kl_seconds() - start;
+    step->was_added = !named;
     if (status == KL_OK && s->solver->solver.gives && !work.output)
         status = kl_fail(p->context, KL_NOWHERE, "`%s` gave no %s", s->solver->name, s->solver->solver.gives);
     if (work.output && work.release && status != KL_OK) work.release(work.output);
@@ -255,8 +256,10 @@ static kl_status try_choices(plan *p, const char *key, bool are_fallbacks) {
 
 static kl_status run_all(plan *p) {
     KL_TRY(put_product(p, KL_MODEL, (product){.data = p->problem}));
-    KL_TRY(check_named(p));
+    if (check_named(p) != KL_OK && !p->line->is_alone) return kl_failure(p->context);
+    kl_fault_clear(p->context);
     for (size_t i = 0; i < p->line->stages.count; i++) KL_TRY(run_named(p, &p->line->stages.items[i]));
+    if (p->line->is_alone) return KL_OK;
     KL_TRY(try_choices(p, "prefer", false));
     KL_TRY(try_choices(p, "fallback", true));
     for (size_t i = 0; i < p->problem->rewards.count; i++)

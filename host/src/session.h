@@ -34,6 +34,7 @@ typedef struct {
     const char *name;
     KL_VECTOR(stage) stages;
     const ini_section *section; /* may be NULL; it may also set options of the stages that the host adds */
+    bool is_alone;              /* what its stages do not answer goes to no other solver, and is no failure */
 } pipeline;
 
 struct kl_host {
@@ -95,6 +96,7 @@ struct experiment {
     const double *point;
     instance *instances; /* one for each blueprint */
     unsigned depth;      /* of compositions being built */
+    bool is_quiet;
 };
 
 /* models.c: builds models. */
@@ -121,6 +123,9 @@ kl_problem *questions_problem(experiment *e, size_t index); /* with every measur
 /* unused.c: fails where the user has set a parameter that nothing has. */
 kl_status unused_check(experiment *e);
 
+/* Sets an option to what a flag gave, if it gave anything. */
+kl_status set_from_flag(const kl_host *host, kl_options *options, const char *flag, const char *key, const char *value);
+
 /* pipeline.c: reads pipelines. */
 kl_status pipeline_read(kl_host *host, kl_span text, pipeline *line);
 
@@ -141,6 +146,13 @@ typedef struct {
 
 kl_status planner_deliver(kl_host *host, const pipeline *line, const kl_problem *problem, const delivery *to);
 bool has_word(const char *words, const char *word, size_t length); /* in a list with spaces, which may be NULL */
+
+/* experiment.c: solves one experiment. A fault in it is kept in the record, and shown unless `is_quiet`. */
+kl_run_record *experiment_run(kl_host *host, const pipeline *line, const double *point, bool is_quiet);
+kl_status experiment_check(experiment *e, const questions *all); /* for faults that every experiment would have */
+
+/* solve.c: fills what every study is given. */
+kl_status laboratory_open(kl_host *host, const plugin *study, const ini_section *section, kl_laboratory *table);
 
 /* inspect.c: for the commands that look at one experiment, with the first value of each parameter. */
 const kl_report *inspect(kl_host *host, kl_status (*look)(kl_report *report, experiment *e, const void *data),

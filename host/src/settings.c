@@ -20,7 +20,7 @@ static const struct {
 } KINDS[] = {
     {"plugins", NEVER, true, (const char *const[]){"path*", "load*", "disable*", NULL}},
     {"run", NEVER, true, (const char *const[]){"model", "pipeline", "seed", "threads", "memory", "runner", NULL}},
-    {"defaults", NEVER, true, (const char *const[]){"study", "format", "check", "trace", NULL}},
+    {"defaults", NEVER, true, (const char *const[]){"study", "format", "compare", "check", "trace", NULL}},
     {"auto", NEVER, true, (const char *const[]){"prefer*", "fallback*", "make*", NULL}},
     {"pipeline", ALWAYS, true, NULL},
     {"parameters", NEVER, false, NULL},

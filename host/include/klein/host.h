@@ -26,6 +26,10 @@ void kl_host_close(kl_host *host);
 const kl_report *kl_host_solve(kl_host *host);
 const kl_report *kl_host_check(kl_host *host, bool explore);
 
+/* Runs each pipeline in a child process, and judges the answers. The list ends with NULL; an empty one stands for every
+ * solver that applies. Any argument but the host may be NULL. */
+const kl_report *kl_host_compare(kl_host *host, const char *const *pipelines, const char *repeat, const char *timeout);
+
 /* One sample path, of some events or up to a time. Either may be NULL. */
 const kl_report *kl_host_trace(kl_host *host, const char *events, const char *until);
 

@@ -81,5 +81,6 @@ kl_answer estimate_answer(const estimate *e, double risk) {
                        .value = value,
                        .below = fmin(fmax(m.below, 0) + e->allowance, value - e->range.lower),
                        .above = fmin(fmax(m.above, 0) + e->allowance, e->range.upper - value),
-                       .confidence = 1 - risk};
+                       .confidence = 1 - risk,
+                       .samples = (double)e->samples.count};
 }

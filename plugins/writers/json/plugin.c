@@ -83,6 +83,7 @@ static json_t *run_of(const kl_run_record *run) {
     failed |= json_object_set_new(object, "pipeline", json_string(run->pipeline));
     failed |= json_object_set_new(object, "status", json_string(kl_outcome_name(run->outcome)));
     if (run->reason) failed |= json_object_set_new(object, "reason", json_string(run->reason));
+    failed |= add_facts(object, &run->facts);
     failed |= json_object_set_new(object, "stages", steps);
     failed |= json_object_set_new(object, "results", results);
     return unless(failed | add_tables(object, &run->tables), object);

@@ -147,6 +147,10 @@ static void print_tables(kl_buffer *out, const kl_tables *tables, bool titled) {
 }
 
 static kl_status write_report(kl_context *context, const kl_report *report, kl_buffer *out) {
+    if (report->tables_suffice) {
+        print_tables(out, &report->tables, true);
+        return KL_OK;
+    }
     if (!(report->runs.count ? print_runs(out, report) : print_facts(out, report))) return kl_failure(context);
     for (size_t i = 0; i < report->runs.count; i++) print_tables(out, &report->runs.items[i]->tables, true);
     print_tables(out, &report->tables, out->length || report->tables.count > 1);

@@ -47,6 +47,7 @@ typedef struct kl_step {
     const char *plugin, *model;
     double seconds;
     kl_facts facts;
+    bool was_added; /* by the host, and not named in the pipeline */
 } kl_step;
 
 typedef struct kl_result {
@@ -65,6 +66,8 @@ typedef struct kl_run_record {
     KL_VECTOR(kl_step *) steps;
     KL_VECTOR(kl_result *) results;
     kl_tables tables;
+    kl_facts facts;
+    bool declined; /* it failed only because its methods do not apply */
 } kl_run_record;
 
 typedef struct kl_report {
@@ -72,6 +75,10 @@ typedef struct kl_report {
     kl_facts facts;
     KL_VECTOR(kl_run_record *) runs;
     kl_tables tables;
+
+    bool tables_suffice; /* the tables show the runs' results, so a writer for people need not list those again */
+    bool disagrees;      /* answers differ by more than their errors allow */
+    bool is_incomplete;  /* something that was asked for has no answer */
 } kl_report;
 
 /* For writers that give each run a row: the different measures in all runs, as a map from a column's title to the

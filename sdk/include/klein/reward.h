@@ -100,6 +100,7 @@ typedef struct kl_answer {
     double confidence;
     const char *reason;    /* why there is no value */
     const char *shortfall; /* set where a limit came before the precision: the error is still true */
+    double samples;        /* behind a confidence interval, so that it can be taken to another level; 0 if unknown */
 } kl_answer;
 
 /* Sets a value with the same error on both sides, and clears the rest. */

@@ -13,6 +13,8 @@ static void gather(const kl_code *code, kl_answer *const *answers, bool *seen, k
         result->reason = answer->reason ? answer->reason : "no solver answered it";
     if (answer->kind > result->kind) result->kind = answer->kind;
     if (answer->kind == KL_CONFIDENCE) result->confidence = fmax(result->confidence - (1 - answer->confidence), 0);
+    if (answer->samples > 0 && (result->samples == 0 || answer->samples < result->samples))
+        result->samples = answer->samples;
     if (!result->shortfall) result->shortfall = answer->shortfall;
 }
 

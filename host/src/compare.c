@@ -1,0 +1,78 @@
+/* The compare command: lists the pipelines, and hands them to the study that the configuration names for this. */
+#include "session.h"
+
+#include <string.h>
+
+typedef struct {
+    kl_laboratory table;
+    kl_host *host;
+    KL_VECTOR(pipeline) lines;
+    KL_VECTOR(const char *) names;
+} laboratory;
+
+static const kl_run_record *attempt(const kl_laboratory *self, const double *point, size_t index) {
+    const laboratory *lab = (const laboratory *)self;
+    return experiment_run(lab->host, &lab->lines.items[index], point, true);
+}
+
+static kl_status add_pipeline(laboratory *lab, kl_span text, bool is_alone) {
+    kl_host *host = lab->host;
+    pipeline line;
+    KL_TRY(pipeline_read(host, text, &line));
+    line.is_alone = is_alone;
+    for (size_t i = 0; i < lab->names.count; i++)
+        if (strcmp(lab->names.items[i], line.name) == 0)
+            return is_alone ? KL_OK : kl_fail(host->context, text, "this pipeline is given twice");
+    bool added = KL_APPEND(host->arena, lab->lines, line) && KL_APPEND(host->arena, lab->names, line.name);
+    return added ? KL_OK : kl_failure(host->context);
+}
+
+/* The project's own pipelines, and each solver that answers measures by itself. */
+static kl_status add_everything(laboratory *lab) {
+    kl_host *host = lab->host;
+    for (size_t i = host->first_project_section; i < host->sections.count; i++)
+        if (kl_span_is(host->sections.items[i]->kind, "pipeline"))
+            KL_TRY(add_pipeline(lab, host->sections.items[i]->name, false));
+    for (size_t i = 0; i < host->catalog.plugins.count; i++) {
+        plugin *p = host->catalog.plugins.items[i];
+        if (p->kind != KL_SOLVER || !plugin_is_usable(p)) continue;
+        plugin_load(host->arena, p);
+        if (p->broken)
+            kl_say(host->context, KL_WARNING, KL_NOWHERE, "the plugin `%s` (%s) cannot be used: %s", p->name, p->path,
+                   p->broken);
+        else if (p->solver.declines && !p->solver.reviews)
+            KL_TRY(add_pipeline(lab, argument_span(host, "--pipeline", p->name), true));
+    }
+    return KL_OK;
+}
+
+/* A fault in the input is told once, and is not a failure of every pipeline. */
+static kl_status check_input(kl_report *report, experiment *e, const void *data) {
+    (void)report, (void)data;
+    questions all = {0};
+    KL_TRY(questions_gather(e, &all));
+    KL_TRY(experiment_check(e, &all));
+    e->host->request_checked = true;
+    return KL_OK;
+}
+
+const kl_report *kl_host_compare(kl_host *host, const char *const *pipelines, const char *repeat, const char *timeout) {
+    laboratory lab = {.table = {.attempt = attempt, .pipelines_are_named = pipelines && *pipelines}, .host = host};
+    const plugin *study =
+        catalog_get(&host->catalog, KL_STUDY, settings_value(host, NULL, NULL, "defaults", "compare"));
+    kl_status status = laboratory_open(host, study, NULL, &lab.table);
+    kl_options *options = status == KL_OK ? kl_options_create(host->arena, &study->descriptor) : NULL;
+    if (!options || set_from_flag(host, options, "--repeat", "repeat", repeat) != KL_OK ||
+        set_from_flag(host, options, "--timeout", "timeout", timeout) != KL_OK)
+        return NULL;
+    for (; status == KL_OK && pipelines && *pipelines; pipelines++)
+        status = add_pipeline(&lab, argument_span(host, "--pipeline", *pipelines), false);
+    if (!lab.table.pipelines_are_named) status = add_everything(&lab);
+    if (status != KL_OK || !inspect(host, check_input, NULL)) return NULL;
+    const ini_section *section = settings_section(host, "study", NULL);
+    if (section) kl_say(host->context, KL_NOTE, section->heading, "a comparison runs no study: it sweeps [parameters]");
+    lab.table.options = options;
+    lab.table.pipelines = lab.names.items;
+    lab.table.pipeline_count = lab.names.count;
+    return study->study.conduct(host->context, &lab.table) == KL_OK ? lab.table.report : NULL;
+}
