@@ -25,7 +25,7 @@ static kl_status record_result(const experiment *e, const pipeline *line, const 
     if (!result) return kl_failure(e->context);
     KL_TRY(kl_problem_evaluate(problem, measure, answers, &result->answer));
     kl_answer *answer = &result->answer;
-    if (line->is_alone && measure->formula && measure->formula->op == KL_OP_CONSTANT) return KL_OK;
+    if (line->is_alone && measure->formula && measure->formula->op == KL_OP_NUMBER) return KL_OK;
     run->declined &= answer->kind == KL_UNANSWERED;
     result->measure = keep_text(host, measure->name);
     result->model = problem->model->name;
