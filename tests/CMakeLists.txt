@@ -24,3 +24,10 @@ endforeach()
 # The benchmark builds this itself; the target is here for the linter.
 add_executable(kanban-by-hand EXCLUDE_FROM_ALL bench/kanban_by_hand.c)
 target_link_libraries(kanban-by-hand PRIVATE m)
+
+# The templates of `klein new-plugin`. Each is called my-plugin, and so has a folder of its own.
+foreach(kind formalism composer measures solver study runner writer)
+    klein_add_plugin(${kind}-template SOURCES ${PROJECT_SOURCE_DIR}/sdk/templates/${kind}/plugin.c
+                     DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/templates/${kind})
+    klein_strict(klein-plugin-${kind}-template)
+endforeach()
