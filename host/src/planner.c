@@ -118,7 +118,8 @@ static kl_status call_solver(plan *p, const stage *s, const void *input, bool na
                      .earlier = p->answers,
                      .arena = report,
                      .facts = &step->facts,
-                     .tables = &p->run->tables};
+                     .tables = &p->run->tables,
+                     .name = s->solver->name};
     double start = kl_seconds();
     kl_status status = s->solver->solver.run(p->context, &work);
     step->plugin = s->solver->name;

@@ -1,6 +1,8 @@
 /* Conducts a campaign. */
 #include "campaign.h"
 
+#include <klein/history.h>
+
 static const double USUAL_SECONDS = 30, USUAL_LONGEST = 2e7;
 
 kl_status series_begin(campaign *c, bool is_steady, series *s) {
@@ -61,11 +63,13 @@ static kl_status conduct(campaign *c) {
     transient *t = short_runs.plan ? transient_create(&short_runs) : NULL;
     steady *s = long_runs.plan ? steady_create(&long_runs) : NULL;
     judge *j = judge_create(c);
+    kl_history history = {0};
     KL_TRY(kl_fault_status(c->context));
     while (is_wanted(&short_runs) || is_wanted(&long_runs)) {
         if (is_wanted(&short_runs)) KL_TRY(transient_round(t, &short_runs));
         if (is_wanted(&long_runs)) KL_TRY(steady_round(s, &long_runs));
         KL_TRY(judge_review(j));
+        kl_history_note(&history, c->budget.events, judge_widest(j));
     }
     KL_TRY(judge_conclude(j, (const char *[]){name_limit(c, &short_runs), name_limit(c, &long_runs)}));
 
@@ -77,7 +81,8 @@ static kl_status conduct(campaign *c) {
                "order; give them different ranks, or weights in one group",
                unchecked->name);
     bool noted = kl_facts_number(c->stage->arena, c->stage->facts, "events", c->budget.events) &&
-                 (!t || transient_facts(t, c->stage)) && (!s || steady_facts(s, c->stage));
+                 (!t || transient_facts(t, c->stage)) && (!s || steady_facts(s, c->stage)) &&
+                 kl_history_report(&history, c->stage, "events");
     return noted ? KL_OK : kl_failure(c->context);
 }
 

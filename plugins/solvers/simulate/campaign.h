@@ -55,6 +55,9 @@ typedef struct judge judge;
 judge *judge_create(campaign *c);
 kl_status judge_review(judge *j);
 
+/* The greatest relative half-width at the last review, among the measures that are not 0. NaN where there is none. */
+double judge_widest(const judge *j);
+
 /* Gives the answers. `limits` says, for transient and for long-run rewards, which limit came first. */
 kl_status judge_conclude(judge *j, const char *const limits[2]);
 

@@ -111,6 +111,18 @@ kl_status judge_review(judge *j) {
     return KL_OK;
 }
 
+static double relative_error(const goal *g) {
+    return g->answer.kind == KL_CONFIDENCE && g->answer.value != 0 ? kl_answer_error(&g->answer) / fabs(g->answer.value)
+                                                                   : NAN;
+}
+
+double judge_widest(const judge *j) {
+    double widest = NAN;
+    for (size_t i = 0; i < j->campaign->stage->count; i++) widest = fmax(widest, relative_error(&j->alone[i]));
+    for (size_t i = 0; i < j->goals.count; i++) widest = fmax(widest, relative_error(&j->goals.items[i]));
+    return widest;
+}
+
 static const char *describe_shortfall(const judge *j, const goal *g, const char *limit) {
     const campaign *c = j->campaign;
     const estimate *e = &c->estimates[g->parts.items[0]];

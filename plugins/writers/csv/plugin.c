@@ -82,6 +82,7 @@ static void put_facts(sheet *s, const kl_facts *facts) {
 static void put_tables(sheet *s, const kl_tables *tables) {
     for (size_t t = 0; t < tables->count; t++) {
         const kl_table *table = tables->items[t];
+        if (table->is_history) continue;
         if (s->out->length) end_row(s);
         for (size_t c = 0; c < table->columns.count; c++) put_text(s, table->columns.items[c], "");
         for (size_t i = 0; table->columns.count && i < table->cells.count; i++) {

@@ -1,7 +1,8 @@
 /* Lays cells out in aligned columns. */
 #include "table.h"
 
-#include <math.h>
+#include <klein/phrases.h>
+
 #include <string.h>
 
 enum { GAP = 2, WIDEST = 90 }; /* a longer cell pushes its own row along, and no other */
@@ -9,9 +10,7 @@ enum { GAP = 2, WIDEST = 90 }; /* a longer cell pushes its own row along, and no
 /* Row 0 has the titles. */
 static const char *text_at(const kl_table *table, size_t row, size_t column, kl_word *room) {
     if (row == 0) return table->columns.items[column];
-    kl_cell cell = table->cells.items[(row - 1) * table->columns.count + column];
-    *room = kl_is_whole(cell.number) ? kl_number_text(cell.number) : kl_number_rounded(cell.number, 10);
-    return cell.text ? cell.text : isnan(cell.number) ? "" : room->text;
+    return kl_phrase_cell(table->cells.items[(row - 1) * table->columns.count + column], room);
 }
 
 void print_grid(kl_buffer *out, const kl_table *table) {

@@ -2,23 +2,10 @@
 #include "table.h"
 
 #include <klein/digits.h>
-
-#include <string.h>
+#include <klein/phrases.h>
 
 static void new_paragraph(kl_buffer *out) {
     if (out->length) kl_buffer_print(out, "\n");
-}
-
-static const char *in_words(kl_arena *arena, const char *name) {
-    char *words = kl_arena_text(arena, name, strlen(name));
-    for (char *at = words; at && (at = strchr(at, '_'));) *at = ' ';
-    return words ? words : name;
-}
-
-static const char *claim_of(kl_arena *arena, const kl_answer *answer) {
-    const char *note = answer->shortfall ? ", short of the precision asked for" : "";
-    if (answer->kind != KL_CONFIDENCE) return kl_arena_format(arena, "%s%s", kl_error_kind_name(answer->kind), note);
-    return kl_arena_format(arena, "%s%% confidence%s", kl_number_rounded(100 * answer->confidence, 4).text, note);
 }
 
 /* One run has a row for each measure. */
@@ -30,84 +17,45 @@ static bool fill_one_run(kl_arena *arena, kl_table *table, const kl_map *measure
         if (!kl_table_text(arena, table, measures->items[i].name) ||
             !kl_table_text(arena, table, answered ? text.value.text : "no answer") ||
             !kl_table_text(arena, table, answered ? text.error : "") ||
-            !kl_table_text(arena, table, answered ? claim_of(arena, answer) : ""))
+            !kl_table_text(arena, table, answered ? kl_phrase_claim(arena, answer) : ""))
             return false;
     }
     return true;
-}
-
-static bool varies(const kl_report *report, size_t parameter) {
-    for (size_t i = 1; i < report->runs.count; i++)
-        if (report->runs.items[i]->parameters.items[parameter].value.number !=
-            report->runs.items[0]->parameters.items[parameter].value.number)
-            return true;
-    return false;
-}
-
-static const char *cell_of(kl_arena *arena, const kl_result *result) {
-    if (!result || result->answer.kind == KL_UNANSWERED) return "no answer";
-    const kl_answer *answer = &result->answer;
-    kl_shown text = kl_answer_show(answer);
-    if (answer->kind < KL_CONFIDENCE && !answer->shortfall)
-        return kl_arena_format(arena, "%s %s", text.value.text, text.error);
-    return kl_arena_format(arena, "%s %s (%s)", text.value.text, text.error, claim_of(arena, answer));
 }
 
 /* Several runs have a row each. */
 static bool fill_many_runs(const kl_report *report, kl_table *table, const kl_map *measures) {
     kl_arena *arena = report->arena;
     const kl_facts *parameters = &report->runs.items[0]->parameters;
-    KL_VECTOR(size_t) varying = {0};
-    for (size_t p = 0; p < parameters->count; p++)
-        if (varies(report, p) &&
-            (!KL_APPEND(arena, varying, p) || !KL_APPEND(arena, table->columns, parameters->items[p].name)))
-            return false;
+    kl_variation varying;
+    if (!kl_report_variation(arena, report, &varying)) return false;
+    for (size_t p = 0; p < varying.parameters.count; p++)
+        if (!KL_APPEND(arena, table->columns, parameters->items[varying.parameters.items[p]].name)) return false;
     for (size_t m = 0; m < measures->count; m++)
         if (!KL_APPEND(arena, table->columns, measures->items[m].name)) return false;
     for (size_t r = 0; r < report->runs.count; r++) {
         const kl_run_record *run = report->runs.items[r];
-        for (size_t p = 0; p < varying.count; p++)
-            if (!kl_table_number(arena, table, run->parameters.items[varying.items[p]].value.number)) return false;
+        for (size_t p = 0; p < varying.parameters.count; p++)
+            if (!KL_APPEND(arena, table->cells, kl_run_parameter(run, varying.parameters.items[p]).value)) return false;
         for (size_t m = 0; m < measures->count; m++)
-            if (!kl_table_text(arena, table, cell_of(arena, kl_run_find(run, measures->items[m].value)))) return false;
+            if (!kl_table_text(arena, table, kl_phrase_result(arena, kl_run_find(run, measures->items[m].value))))
+                return false;
     }
     return true;
-}
-
-static void print_steps(kl_buffer *out, kl_arena *arena, const kl_run_record *run, bool in_detail) {
-    kl_buffer_print(out, "%s:", run->pipeline);
-    for (size_t i = 0; i < run->steps.count; i++) {
-        const kl_step *step = run->steps.items[i];
-        kl_buffer_print(out, "%s %s",
-                        i == 0                                                     ? ""
-                        : strcmp(step->model, run->steps.items[i - 1]->model) == 0 ? " |"
-                                                                                   : ";",
-                        step->plugin);
-        for (size_t f = 0; in_detail && f < step->facts.count; f++) {
-            kl_cell value = step->facts.items[f].value;
-            kl_buffer_print(out, "%s%s %s%s", f ? ", " : " (",
-                            value.text ? value.text
-                                       : kl_number_rounded(value.number, kl_is_whole(value.number) ? 15 : 4).text,
-                            in_words(arena, step->facts.items[f].name), f + 1 == step->facts.count ? ")" : "");
-        }
-    }
-    kl_buffer_print(out, "\n");
 }
 
 /* Says how the runs were solved: each different way once. */
 static bool print_methods(kl_buffer *out, const kl_report *report) {
     kl_map seen = {0};
     for (size_t i = 0; i < report->runs.count; i++) {
-        kl_buffer line = {.context = out->context};
-        if (report->runs.items[i]->steps.count)
-            print_steps(&line, report->arena, report->runs.items[i], report->runs.count == 1);
-        bool fresh = line.length && !kl_map_get(&seen, line.bytes);
-        if (fresh && seen.count == 0) new_paragraph(out);
-        if (fresh) kl_buffer_add(out, line.bytes, line.length);
-        bool kept = !line.failed && (!fresh || kl_map_put(report->arena, &seen,
-                                                          kl_arena_text(report->arena, line.bytes, line.length), out));
-        kl_buffer_free(&line);
-        if (!kept) return false;
+        const kl_run_record *run = report->runs.items[i];
+        const char *line = kl_arena_format(report->arena, "%s: %s\n", run->pipeline,
+                                           kl_phrase_steps(report->arena, run, report->runs.count == 1));
+        if (!line) return false;
+        if (run->steps.count == 0 || kl_map_get(&seen, line)) continue;
+        if (seen.count == 0) new_paragraph(out);
+        kl_buffer_print(out, "%s", line);
+        if (!kl_map_put(report->arena, &seen, line, out)) return false;
     }
     return true;
 }
@@ -131,17 +79,19 @@ static bool print_facts(kl_buffer *out, const kl_report *report) {
     kl_tables made = {0};
     kl_table *table = kl_tables_add(report->arena, &made, "facts", (const char *[]){"", "", NULL});
     for (size_t i = 0; table && i < report->facts.count; i++)
-        if (!kl_table_text(report->arena, table, in_words(report->arena, report->facts.items[i].name)) ||
+        if (!kl_table_text(report->arena, table, kl_phrase_name(report->arena, report->facts.items[i].name)) ||
             !KL_APPEND(report->arena, table->cells, report->facts.items[i].value))
             return false;
     if (table) print_grid(out, table);
     return table != NULL;
 }
 
-static void print_tables(kl_buffer *out, const kl_tables *tables, bool titled) {
+/* `run` says whose they are, or is empty. */
+static void print_tables(kl_buffer *out, const kl_tables *tables, bool titled, const char *run) {
     for (size_t i = 0; i < tables->count; i++) {
+        if (tables->items[i]->is_history) continue;
         new_paragraph(out);
-        if (titled) kl_buffer_print(out, "%s:\n", tables->items[i]->name);
+        if (titled) kl_buffer_print(out, "%s%s%s:\n", tables->items[i]->name, run[0] ? ", with " : "", run);
         print_grid(out, tables->items[i]);
     }
 }
@@ -152,9 +102,13 @@ static kl_status write_report(kl_context *context, const kl_report *report, kl_b
         return KL_OK;
     }
     if (!(report->runs.count ? print_runs(out, report) : print_facts(out, report))) return kl_failure(context);
-    for (size_t i = 0; i < report->runs.count; i++) print_tables(out, &report->runs.items[i]->tables, true);
-    print_tables(out, &report->tables, out->length || report->tables.count > 1);
-    return out->length == 0 || print_methods(out, report) ? KL_OK : kl_failure(context);
+    kl_variation varying;
+    if (!kl_report_variation(report->arena, report, &varying)) return kl_failure(context);
+    for (size_t i = 0; i < report->runs.count; i++)
+        print_tables(out, &report->runs.items[i]->tables, true,
+                     kl_phrase_run(report->arena, &varying, report->runs.items[i], SIZE_MAX));
+    print_tables(out, &report->tables, out->length || report->tables.count > 1, "");
+    return out->length == 0 || print_methods(out, report) ? kl_fault_status(context) : kl_failure(context);
 }
 
 static const kl_writer writer = {.size = sizeof writer, .write = write_report};

@@ -34,6 +34,7 @@ typedef struct kl_stage {
     kl_arena *arena;
     kl_facts *facts;
     kl_tables *tables;
+    const char *name; /* the plugin's; NULL in a stage that a solver sets up for a part of its own work */
 } kl_stage;
 
 typedef struct kl_solver {

@@ -72,6 +72,7 @@ static kl_status bound_mean(corrector *c, double tolerance, kl_interval *best) {
         best->lower = fmax(best->lower, nextafter((double)(least - rounding), -INFINITY));
         best->upper = fmin(best->upper, nextafter((double)(most + rounding), INFINITY));
         double width = best->upper - best->lower, left = budget - (double)c->driver->iterations;
+        kl_history_note(&c->driver->history, (double)c->driver->iterations, fabs(width) / (best->upper + best->lower));
         idle = width <= earlier / 2 ? 0 : idle + 1;
         if (width <= 2 * tolerance * best->lower || most - least <= rounding / 4 || idle == PATIENCE || left < 1)
             return KL_OK;

@@ -141,6 +141,7 @@ static kl_status converge(iteration *it, double tolerance, double *width) {
             KL_TRY(sweep(it));
         }
         *width = tighten(it);
+        kl_history_note(&it->driver->history, (double)(it->driver->iterations + it->sweeps), *width / (1 + *width));
         double floor = it->sweep_error * (double)it->sweeps / 64; /* further sweeps would add more than they remove */
         if (*width <= fmax(tolerance, floor) || (double)it->sweeps >= it->driver->method.iterations) return KL_OK;
 

@@ -218,8 +218,9 @@ kl_status kl_linear_solve(kl_context *context, kl_stage *stage, const kl_linear_
         KL_TRY(solve_group(&g, stage, which, count));
     }
     if (g.driver.method.balance) return KL_OK;
-    return kl_facts_number(stage->arena, stage->facts, "iterations", (double)g.driver.iterations) ? KL_OK
-                                                                                                  : kl_failure(context);
+    bool noted = kl_facts_number(stage->arena, stage->facts, "iterations", (double)g.driver.iterations) &&
+                 kl_history_report(&g.driver.history, stage, "iterations");
+    return noted ? KL_OK : kl_failure(context);
 }
 
 kl_status kl_linear_iterate(kl_context *context, kl_stage *stage, const kl_linear_method *method) {

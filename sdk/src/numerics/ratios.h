@@ -2,6 +2,7 @@
 #ifndef KLEIN_RATIOS_H
 #define KLEIN_RATIOS_H
 
+#include <klein/history.h>
 #include <klein/linear.h>
 
 /* One call of the driver. */
@@ -9,6 +10,7 @@ typedef struct kl_driver {
     kl_context *context;
     kl_linear_method method;
     size_t iterations;
+    kl_history history; /* of the bounds' half-width over their middle, for one system after another */
 } kl_driver;
 
 typedef struct kl_ratio {
