@@ -74,6 +74,7 @@ static void put_run(kl_buffer *out, const kl_run_record *run) {
         put_text(out, run->reason);
         kl_buffer_print(out, "|\n");
     }
+    put_facts(out, "fact", &run->facts);
     put_tables(out, &run->tables);
 }
 
