@@ -98,7 +98,7 @@ static void print_tables(kl_buffer *out, const kl_tables *tables, bool titled, c
 
 static kl_status write_report(kl_context *context, const kl_report *report, kl_buffer *out) {
     if (report->tables_suffice) {
-        print_tables(out, &report->tables, true);
+        print_tables(out, &report->tables, true, "");
         return KL_OK;
     }
     if (!(report->runs.count ? print_runs(out, report) : print_facts(out, report))) return kl_failure(context);
