@@ -15,11 +15,7 @@ foreach(name counter mirror tally)
     klein_add_plugin(${name} SOURCES fixtures/${name}.c DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/foreign)
 endforeach()
 klein_add_plugin(wrong SOURCES fixtures/wrong.c DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/wrong)
-foreach(fault ABI SYMBOL UNRESOLVED SHORT)
-    string(TOLOWER ${fault} name)
-    klein_add_plugin(${name} SOURCES fixtures/faulty.c DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/faulty NO_MANIFEST)
-    target_compile_definitions(klein-plugin-${name} PRIVATE FAULT_${fault})
-endforeach()
+include(fixtures/faulty.cmake)
 
 # The benchmark builds this itself; the target is here for the linter.
 add_executable(kanban-by-hand EXCLUDE_FROM_ALL bench/kanban_by_hand.c)

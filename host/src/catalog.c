@@ -17,7 +17,8 @@ plugin *catalog_find(const catalog *c, kl_span name) {
     plugin *found = NULL;
     for (size_t i = 0; i < c->plugins.count; i++) {
         plugin *p = c->plugins.items[i];
-        if (kl_span_is(name, p->name) && !p->shadowed && (!found || (found->broken && !p->broken))) found = p;
+        if (kl_span_is(name, p->name) && !p->shadowed && (!found || found->replaced || (found->broken && !p->broken)))
+            found = p;
     }
     return found;
 }
@@ -48,6 +49,14 @@ static void append_choices(const catalog *c, kl_kind kind, bool with_extensions)
         if (with_extensions) kl_fault_append(c->context, " (%s)", p->extensions);
     }
     if (!listed) kl_fault_append(c->context, "; `klein plugins` lists what there is");
+
+    /* One that is broken and has no manifest may be the one that is wanted. */
+    for (size_t i = 0; i < c->plugins.count; i++) {
+        const plugin *p = c->plugins.items[i];
+        if (p->kind || !p->broken || p->replaced) continue;
+        kl_fault_append(c->context, "; ");
+        append_cause(c, p);
+    }
 }
 
 plugin *catalog_get(catalog *c, kl_kind kind, kl_span name) {
@@ -89,7 +98,7 @@ plugin *catalog_for_file(catalog *c, kl_kind kind, const kl_source *source, kl_s
     plugin *found = surest(c, kind, path, kl_source_span(source), 0);
     for (size_t i = 0; !found && i < c->plugins.count; i++) {
         const plugin *p = c->plugins.items[i];
-        if (p->kind != kind || p->shadowed || !plugin_has_extension(p, path)) continue;
+        if (p->kind != kind || p->shadowed || p->replaced || !plugin_has_extension(p, path)) continue;
         kl_fail(c->context, where, "cannot read %s: ", path);
         append_cause(c, p);
         return NULL;

@@ -14,10 +14,12 @@ typedef struct {
     const char *name, *version, *summary, *extensions; /* from the manifest, or else from the plugin itself */
     kl_kind kind;
     const char *path;
-    const char *broken; /* why it cannot be used */
-    kl_span disabled;   /* the setting that turned it off */
-    bool shadowed;      /* one of the same name comes earlier in the search */
-    bool installed;     /* it came with Klein */
+    const char *broken;   /* why it cannot be used */
+    kl_span disabled;     /* the setting that turned it off */
+    const char *shadowed; /* the file of one that has the same name and comes earlier in the search */
+    const char *trial;    /* the catalog's */
+    bool replaced;        /* it is broken, a later one of its name is used, and the user has been told */
+    bool installed;       /* it came with Klein */
 
     /* Once it is loaded: its descriptor and its table, at this release's sizes. */
     bool loaded;
@@ -38,6 +40,7 @@ typedef struct {
     kl_context *context;
     KL_VECTOR(plugin *) plugins;
     kl_map folders;
+    const char *trial; /* the program that loads a plugin on trial, or NULL */
 } catalog;
 
 /* Adds the plugins of one folder, after those already found. A missing folder is a fault unless it is `optional`. */
@@ -59,8 +62,14 @@ plugin *catalog_for_text(catalog *c, kl_kind kind, kl_span text, int least);
 bool plugin_has_extension(const plugin *p, const char *path);
 bool plugin_is_usable(const plugin *p);
 
-/* Loads a plugin's library and checks what it exports. On failure it sets `broken`, and records no fault. */
+/* Loads a plugin's library and checks what it exports. On failure it sets `broken`, and records no fault. One that did
+ * not come with Klein is first loaded on trial, in another process; the wary form does so for any. */
 void plugin_load(kl_arena *arena, plugin *p);
+void plugin_load_warily(kl_arena *arena, plugin *p);
+
+/* Why a file must not be loaded, or NULL: judged by its headers, and by having the program `trial` load it. */
+const char *library_check(kl_arena *arena, const char *path);
+const char *library_try(const char *trial, const char *path);
 
 /* What follows the last dot in a file's name, with the dot; "" if there is none. */
 const char *extension_of(const char *path);

@@ -7,6 +7,7 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 const char *extension_of(const char *path) {
@@ -17,7 +18,8 @@ const char *extension_of(const char *path) {
 /* A manifest that cannot be read is passed over: the library has the same facts. */
 static void read_manifest(catalog *c, plugin *p, const char *path) {
     ini_file file = {0};
-    if (access(path, R_OK) != 0) return;
+    struct stat kind_of_file;
+    if (stat(path, &kind_of_file) != 0 || !S_ISREG(kind_of_file.st_mode)) return;
     if (ini_read(c->arena, kl_source_read(c->context, path, KL_NOWHERE), &file) == KL_FAILED)
         kl_fault_clear(c->context);
     const ini_section *facts = file.count ? file.items[0] : NULL;
@@ -31,6 +33,22 @@ static void read_manifest(catalog *c, plugin *p, const char *path) {
     }
 }
 
+/* The first plugin of a name that loads is used. One that stands in for a broken one never does so silently. */
+static void settle_name(catalog *c, plugin *p) {
+    for (size_t i = 0; i < c->plugins.count && !p->broken && !p->shadowed; i++) {
+        plugin *earlier = c->plugins.items[i];
+        if (earlier->replaced || strcmp(earlier->name, p->name) != 0) continue;
+        plugin_load(c->arena, earlier);
+        if (!earlier->broken) {
+            p->shadowed = earlier->path;
+            continue;
+        }
+        earlier->replaced = true;
+        kl_say(c->context, KL_WARNING, KL_NOWHERE, "%s cannot be used: %s; %s takes its place", earlier->path,
+               earlier->broken, p->path);
+    }
+}
+
 static kl_status add_plugin(catalog *c, const char *folder, const char *file) {
     plugin *p = KL_NEW(c->arena, plugin);
     const char *stem = kl_arena_text(c->arena, file, strlen(file) - strlen(extension_of(file)));
@@ -40,13 +58,12 @@ static kl_status add_plugin(catalog *c, const char *folder, const char *file) {
     bool present = access(path, F_OK) == 0, is_manifest = strcmp(extension_of(file), ".plugin") == 0;
     if (present && is_manifest) return KL_OK;
 
-    *p = (plugin){.name = stem, .version = "", .summary = "", .extensions = "", .path = path};
+    *p = (plugin){.name = stem, .version = "", .summary = "", .extensions = "", .path = path, .trial = c->trial};
     read_manifest(c, p, manifest);
     KL_TRY(kl_fault_status(c->context));
     if (!present) p->broken = "the file is missing";
     if (!p->kind) plugin_load(c->arena, p);
-    for (size_t i = 0; i < c->plugins.count && !p->broken; i++)
-        p->shadowed |= !c->plugins.items[i]->broken && strcmp(c->plugins.items[i]->name, p->name) == 0;
+    settle_name(c, p);
     return KL_APPEND(c->arena, c->plugins, p) ? KL_OK : kl_failure(c->context);
 }
 

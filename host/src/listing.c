@@ -5,16 +5,21 @@ static void add_row(kl_report *report, kl_table *table, size_t count, const char
     for (size_t i = 0; i < count; i++) kl_table_text(report->arena, table, cells[i] ? cells[i] : "");
 }
 
+static void warn_of_duplicate(kl_host *host, const plugin *p) {
+    kl_say(host->context, KL_WARNING, KL_NOWHERE,
+           "%s is not used: its name `%s` is a duplicate, and %s comes earlier in the search", p->path, p->name,
+           p->shadowed);
+}
+
 static void list(kl_host *host, kl_report *report) {
     kl_table *table = kl_tables_add(report->arena, &report->tables, "plugins",
                                     (const char *[]){"plugin", "kind", "version", "summary", "origin", NULL});
     for (size_t i = 0; i < host->catalog.plugins.count; i++) {
         plugin *p = host->catalog.plugins.items[i];
-        if (plugin_is_usable(p)) plugin_load(host->arena, p);
+        if (plugin_is_usable(p)) plugin_load_warily(host->arena, p);
+        if (p->replaced) continue;
         if (p->broken) kl_say(host->context, KL_WARNING, KL_NOWHERE, "%s cannot be used: %s", p->path, p->broken);
-        else if (p->shadowed)
-            kl_say(host->context, KL_WARNING, KL_NOWHERE,
-                   "%s is not used: a plugin called `%s` comes earlier in the search", p->path, p->name);
+        else if (p->shadowed) warn_of_duplicate(host, p);
         else if (p->disabled.source) kl_say(host->context, KL_NOTE, p->disabled, "`%s` is disabled", p->name);
     }
     for (kl_kind kind = KL_FORMALISM; kl_kind_name(kind); kind++)
@@ -57,6 +62,9 @@ static void describe(kl_report *report, const plugin *p) {
 const kl_report *kl_host_plugins(kl_host *host, const char *name) {
     kl_report *report = report_create(host);
     const plugin *p = report && name ? catalog_get(&host->catalog, 0, argument_span(host, "NAME", name)) : NULL;
+    for (size_t i = 0; p && i < host->catalog.plugins.count; i++)
+        if (host->catalog.plugins.items[i]->shadowed == p->path)
+            warn_of_duplicate(host, host->catalog.plugins.items[i]);
     if (p) describe(report, p);
     else if (report && !name) list(host, report);
     return kl_fault_status(host->context) == KL_OK ? report : NULL;

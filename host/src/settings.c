@@ -141,6 +141,7 @@ static void apply_selection(kl_host *host, const ini_section *section) {
 }
 
 kl_status settings_find_plugins(kl_host *host) {
+    host->catalog.trial = installed(host, "../libexec/klein/klein-manifest");
     for (const char *const *folder = host->request.plugin_folders; folder && *folder; folder++)
         KL_TRY(catalog_scan(&host->catalog, *folder, KL_NOWHERE, false, false));
     KL_TRY(scan_sections(host, host->first_project_section, host->sections.count));
