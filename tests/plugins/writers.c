@@ -40,3 +40,8 @@ Test(writers, csv_keeps_names_as_text) {
     cr_expect_str_eq(
         out, "\"'=A1, b\",\"'=A1, b_error\",\"'=A1, b_error_kind\",pipeline,status,reason\n3,0,bound,auto,done,\n");
 }
+
+Test(writers, the_table_says_whose_a_table_is) {
+    expect_phrases(klein("solve " EXAMPLES "/feed.dft --set 'mission_time=100, 200'").out,
+                   "at time 100, with mission_time = 100:|at time 200, with mission_time = 200:");
+}

@@ -29,12 +29,15 @@ static axis log_axis(double least, double most, bool snug) {
     axis a = {.is_log = true, .low = log10(least), .high = log10(most)};
     if (!snug || a.high - a.low < 2) a.low = floor(a.low), a.high = fmax(ceil(a.high), a.low + 1);
     int step = (int)round_step(fmax((a.high - a.low) / 9, 1));
-    bool plain = a.low >= -3 && a.high <= 4;
-    for (int power = step * (int)ceil(a.low / step - 1e-9); power <= a.high + 1e-9; power += step) {
-        kl_word label = kl_number_rounded(pow(10, power), 6);
-        if (!plain && power) (void)snprintf(label.text, sizeof label.text, "1e%d", power);
-        add_tick(&a, pow(10, power), label);
-    }
+    static const int leads[] = {1, 2, 5};
+    bool plain = a.low >= -4 && a.high <= 5;
+    for (int power = step * (int)floor(a.low / step); power <= a.high + 1e-9; power += step)
+        for (size_t i = 0; i < (a.high - a.low <= 2 ? KL_COUNT(leads) : 1); i++) {
+            double value = leads[i] * pow(10, power), exponent = power + log10(leads[i]);
+            kl_word label = kl_number_rounded(value, 6);
+            if (!plain && power) (void)snprintf(label.text, sizeof label.text, "%de%d", leads[i], power);
+            if (exponent >= a.low - 1e-9 && exponent <= a.high + 1e-9 && value > 0) add_tick(&a, value, label);
+        }
     return a;
 }
 
@@ -53,7 +56,7 @@ static axis linear_axis(double least, double most, bool whole, bool snug) {
         a.low = fmax(floor(least / step + 1e-9) * step, -DBL_MAX),
         a.high = fmin(ceil(most / step - 1e-9) * step, DBL_MAX);
     double first = ceil(a.low / step - 1e-9), last = floor(a.high / step + 1e-9);
-    int digits = (int)fmax(floor(log10(size)) - floor(log10(step)) + 2, size < 1e6 ? 6 : 1);
+    int digits = (int)fmax(floor(log10(size)) - floor(log10(step)) + 2, size < 1e7 ? 7 : 1);
     for (int i = 0; i < MOST_TICKS && first + i <= last; i++)
         add_tick(&a, (first + i) * step, kl_number_rounded((first + i) * step, digits < 15 ? digits : 15));
     return a;

@@ -24,9 +24,7 @@ static long across(const canvas *v, double x) {
 
 static long up(const canvas *v, double y) { return BOTTOM - lround(axis_place(&v->y, y) * (BOTTOM - TOP)); }
 
-static bool is_drawn(const canvas *v, point at) {
-    return isfinite(at.y) && (!v->y.is_log || at.y > 0) && (!v->x.is_log || at.x > 0);
-}
+static bool is_drawn(const canvas *v, point at) { return isfinite(at.y) && (!v->y.is_log || at.y > 0); }
 
 /* The caption has the whole title. */
 static void put_title(page *p, const char *opening, const char *title, size_t most) {
@@ -149,7 +147,7 @@ static void put_caption(const canvas *v, const chart *c) {
                                    : "");
     if (!c->is_history)
         PUT(v->page, " %s",
-            has_errors ? "Bands and bars are the stated errors." : "Any stated errors are within the lines' width.");
+            has_errors ? "Bands and bars are the stated errors." : "Any stated errors are too small to see.");
     if (missing) PUT(v->page, " %zu %s no answer.", missing, missing == 1 ? "point has" : "points have");
     put_text(v->page, c->note[0] ? " " : "", c->note, "</figcaption>\n");
 }

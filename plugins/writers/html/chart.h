@@ -19,7 +19,7 @@ typedef struct {
 typedef struct {
     const char *x_title, *y_title;
     const char *note; /* for the caption */
-    bool is_history;  /* then y is logarithmic, and a logarithmic x may leave out the start at 0 */
+    bool is_history;  /* then y is logarithmic, and a logarithmic x has the start at 1 for 0 */
     curve *const *curves;
     size_t count; /* at most CHART_STYLES */
 } chart;

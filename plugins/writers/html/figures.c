@@ -9,10 +9,11 @@ enum { MOST_CURVES = 3 * CHART_STYLES };
 
 typedef KL_VECTOR(curve *) curves;
 
-/* Spreads the curves evenly over charts. Of too many, one chart's worth is picked, from the first to the last. */
-static void put_charts(page *p, chart c, curve *const *all, size_t count) {
+/* Spreads the curves evenly over charts. Of more than `most`, one chart's worth is picked, from the first to the last.
+ */
+static void put_charts(page *p, chart c, curve *const *all, size_t count, size_t most) {
     curve *picked[CHART_STYLES];
-    if (count > MOST_CURVES) {
+    if (count > most) {
         for (size_t i = 0; i < CHART_STYLES; i++) picked[i] = all[i * (count - 1) / (CHART_STYLES - 1)];
         c.note = kl_arena_format(p->arena, "%s%s%d of the %zu curves are shown.", c.note, c.note[0] ? " " : "",
                                  CHART_STYLES, count);
@@ -89,7 +90,9 @@ static void put_measure(page *p, const kl_map_entry *measure, size_t parameter, 
     for (size_t i = 0; i < all.count; i++)
         qsort(all.items[i]->points.items, all.items[i]->points.count, sizeof(point), by_x);
     const char *x_title = kl_run_parameter(p->report->runs.items[0], parameter).name;
-    if (note) put_charts(p, (chart){.x_title = x_title, .y_title = measure->name, .note = note}, all.items, all.count);
+    if (note)
+        put_charts(p, (chart){.x_title = x_title, .y_title = measure->name, .note = note}, all.items, all.count,
+                   MOST_CURVES);
 }
 
 void put_curves(page *p) {
@@ -101,15 +104,13 @@ void put_curves(page *p) {
     for (size_t m = 0; m < p->measures.count; m++) put_measure(p, &p->measures.items[m], parameter, labels);
 }
 
-/* Histories that count the same work share a chart. */
-static void add_history(page *p, kl_map *by_unit, const kl_table *table, const kl_run_record *run) {
+/* Histories that count the same work share a chart. `whose` names the run, or is empty. */
+static void add_history(page *p, kl_map *by_unit, const kl_table *table, const char *whose) {
     if (!table->is_history || table->columns.count != 2) return;
-    const char *unit = table->columns.items[0], *label = table->name;
-    const char *whose = run ? kl_phrase_run(p->arena, &p->varying, run, SIZE_MAX) : "";
-    if (whose[0])
-        label = p->varying.pipelines && strstr(run->pipeline, label)
-                    ? whose
-                    : kl_arena_format(p->arena, "%s: %s", whose, label);
+    const char *unit = table->columns.items[0];
+    const char *label = !whose[0]                         ? table->name
+                        : strcmp(whose, table->name) == 0 ? whose
+                                                          : kl_arena_format(p->arena, "%s: %s", whose, table->name);
     curve made = {0};
     for (size_t i = 0; i + 1 < table->cells.count; i += 2) {
         double work = table->cells.items[i].number, error = table->cells.items[i + 1].number;
@@ -124,18 +125,33 @@ static void add_history(page *p, kl_map *by_unit, const kl_table *table, const k
     if (c) *c = made;
 }
 
+static bool has_history(const kl_run_record *run) {
+    for (size_t t = 0; t < run->tables.count; t++)
+        if (run->tables.items[t]->is_history) return true;
+    return false;
+}
+
+/* Pipelines are compared in one experiment, the last that has a history. One pipeline is shown across experiments. */
 void put_histories(page *p) {
     kl_map by_unit = {0};
+    kl_variation experiments = {p->varying.parameters, false};
+    const char *last = "";
+    for (size_t r = 0; p->varying.pipelines && r < p->report->runs.count; r++)
+        if (has_history(p->report->runs.items[r]))
+            last = kl_phrase_run(p->arena, &experiments, p->report->runs.items[r], SIZE_MAX);
     for (size_t r = 0; r < p->report->runs.count; r++) {
         const kl_run_record *run = p->report->runs.items[r];
-        for (size_t t = 0; t < run->tables.count; t++) add_history(p, &by_unit, run->tables.items[t], run);
+        const char *experiment = kl_phrase_run(p->arena, &experiments, run, SIZE_MAX);
+        if (p->varying.pipelines && strcmp(experiment, last) != 0) continue;
+        for (size_t t = 0; t < run->tables.count; t++)
+            add_history(p, &by_unit, run->tables.items[t], p->varying.pipelines ? run->pipeline : experiment);
     }
-    for (size_t t = 0; t < p->report->tables.count; t++) add_history(p, &by_unit, p->report->tables.items[t], NULL);
+    for (size_t t = 0; t < p->report->tables.count; t++) add_history(p, &by_unit, p->report->tables.items[t], "");
+    const char *note = last[0] ? kl_arena_format(p->arena, "With %s.", last) : "";
     if (by_unit.count) PUT(p, "<h2>Convergence</h2>\n");
-    for (size_t i = 0; i < by_unit.count; i++) {
+    for (size_t i = 0; note && i < by_unit.count; i++) {
         const curves *all = by_unit.items[i].value;
-        put_charts(
-            p, (chart){.x_title = by_unit.items[i].name, .y_title = "relative error", .note = "", .is_history = true},
-            all->items, all->count);
+        chart c = {.x_title = by_unit.items[i].name, .y_title = "relative error", .note = note, .is_history = true};
+        put_charts(p, c, all->items, all->count, p->varying.pipelines ? MOST_CURVES : CHART_STYLES);
     }
 }

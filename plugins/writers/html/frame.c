@@ -9,24 +9,23 @@ static void widen(kl_interval *range, double value) {
     if (isfinite(value)) *range = (kl_interval){fmin(range->lower, value), fmax(range->upper, value)};
 }
 
+/* Histories get a log axis where one is far longer than another, or where they start late. */
 static axis fit_x(kl_arena *arena, const chart *c) {
     numbers values = {0};
-    kl_interval all = {INFINITY, -INFINITY}, counted = all, ends = all;
+    kl_interval all = {INFINITY, -INFINITY}, ends = all;
     bool whole = true;
     for (size_t k = 0; k < c->count; k++)
         for (size_t i = 0; i < c->curves[k]->points.count; i++) {
             double x = c->curves[k]->points.items[i].x;
             whole = whole && kl_is_whole(x);
             widen(&all, x);
-            if (c->is_history && x <= 0) continue;
-            widen(&counted, x);
-            if (i + 1 == c->curves[k]->points.count) widen(&ends, x);
+            if (i + 1 == c->curves[k]->points.count) widen(&ends, fmax(x, 1));
             (void)KL_APPEND(arena, values, x);
         }
-    bool is_log = c->is_history ? ends.upper > 100 * ends.lower || (all.lower > 100 && all.upper > 10 * all.lower)
-                                : axis_wants_log(values.items, values.count);
-    if (is_log) return axis_create(counted.lower, counted.upper, true, whole, true);
-    return axis_create(c->is_history ? 0 : all.lower, all.upper, false, whole, !c->is_history);
+    if (!c->is_history)
+        return axis_create(all.lower, all.upper, axis_wants_log(values.items, values.count), whole, true);
+    bool is_log = ends.upper > 30 * ends.lower || all.lower > 100;
+    return axis_create(is_log ? fmax(all.lower, 1) : 0, fmax(all.upper, 1), is_log, whole, is_log);
 }
 
 bool fit_axes(kl_arena *arena, const chart *c, axis *x, axis *y) {

@@ -27,7 +27,7 @@ void put_table(page *p, const kl_table *table) {
     size_t columns = table ? table->columns.count : 0;
     if (columns == 0) return;
     PUT(p, "<div class=\"table%s%s\"><table>\n", table->cells.count <= 12 * columns ? " short" : "",
-        columns > 7 ? " wide" : "");
+        columns >= 7 ? " wide" : "");
     if (table->columns.items[0][0]) {
         PUT(p, "<thead><tr>");
         for (size_t c = 0; c < columns; c++) {

@@ -3,6 +3,7 @@
 
 #include <klein/digits.h>
 
+#include <math.h>
 #include <string.h>
 
 enum { MEASURES_ABREAST = 3 }; /* as many as fit on paper */
@@ -62,7 +63,7 @@ static const char *shared_claim(page *p, const kl_result *like) {
     for (size_t r = 0; r < p->report->runs.count; r++) {
         const kl_result *result = kl_run_find(p->report->runs.items[r], like);
         const kl_answer *answer = result ? &result->answer : NULL;
-        if (!answer || answer->kind == KL_UNANSWERED) continue;
+        if (!answer || answer->kind == KL_UNANSWERED || isinf(answer->value)) continue;
         if (!first) first = answer;
         if (answer->kind != first->kind || answer->confidence != first->confidence || answer->shortfall) return NULL;
     }
@@ -159,7 +160,7 @@ void put_faults(page *p) {
 void put_tables(page *p, const kl_tables *tables, const char *run) {
     for (size_t i = 0; i < tables->count; i++) {
         if (tables->items[i]->is_history) continue;
-        put_text(p, "<h2 class=\"named\">", kl_phrase_name(p->arena, tables->items[i]->name), "");
+        put_text(p, "<h2 class=\"named\">", tables->items[i]->name, "");
         if (run[0]) put_text(p, " <small>with ", run, "</small>");
         PUT(p, "</h2>\n");
         put_table(p, tables->items[i]);
