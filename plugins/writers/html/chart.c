@@ -145,7 +145,8 @@ static void put_caption(const canvas *v, const chart *c) {
         : v->y.is_log              ? ", on a vertical log axis"
         : v->x.is_log              ? ", on a horizontal log axis"
                                    : "");
-    if (!c->is_history)
+    if (c->is_history) PUT(v->page, " Lines join the points at which the error was known.");
+    else
         PUT(v->page, " %s",
             has_errors ? "Bands and bars are the stated errors." : "Any stated errors are too small to see.");
     if (missing) PUT(v->page, " %zu %s no answer.", missing, missing == 1 ? "point has" : "points have");

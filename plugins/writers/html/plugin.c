@@ -32,7 +32,7 @@ static const char style[] =
     ".c7{color:#1a7fa0;--dash:18 30 18 80}.c4,.c5,.c6,.c7{--fill:#fff}\n"
     "@page{margin:16mm}\n"
     "@media print{body{font-size:10pt;max-width:none;margin:0;padding:0}.table{overflow:visible}"
-    "figure{max-width:165mm}.wide table{font-size:7.5pt}.wide .long{min-width:8em}}\n";
+    "figure{max-width:140mm}.wide table{font-size:7.5pt}.wide .long{min-width:8em}}\n";
 
 /* The model that the first measure belongs to, if there is one. */
 static const char *title_of(const page *p) {
