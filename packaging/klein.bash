@@ -34,7 +34,7 @@ _klein() {
     --pipeline) _klein_offer "$word" -W "auto $(_klein_plugins "$1" solver)" ;;
     --runner) _klein_offer "$word" -W "$(_klein_plugins "$1" runner)" ;;
     --plugins) _klein_offer "$word" -d ;;
-    --output | --measures | --verify) _klein_offer "$word" -f ;;
+    --output | --measures | --verify | --sample) _klein_offer "$word" -f ;;
     --set | --model | --measure | --seed | --threads | --memory | --repeat | --timeout | --events | --until) ;;
     new-plugin) _klein_offer "$word" -W 'formalism composer measures solver study runner writer' ;;
     *)
@@ -44,7 +44,7 @@ _klein() {
         check) flags+=" $asking --explore" ;;
         trace) flags+=" $asking --events --until" ;;
         export) flags+=' --to --explore' ;;
-        plugins) flags='--verify --plugins --format --output --quiet --help' ;;
+        plugins) flags='--verify --sample --timeout --plugins --format --output --quiet --help' ;;
         new-plugin) flags='--help' ;;
         *) flags='--help --version' ;;
         esac
