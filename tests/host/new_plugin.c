@@ -23,7 +23,7 @@ static void expect_working(const char *kind) {
     expect_success("cmake -S mine -B mine/build");
     expect_success("cmake --build mine/build");
     expect_phrases(klein("plugins mine --plugins mine/build").out, TEXT("%s|mine/build/mine.so", kind));
-    expect_success("ctest --test-dir mine/build --no-tests=error -E verify --output-on-failure");
+    expect_success("ctest --test-dir mine/build --no-tests=error --output-on-failure");
 }
 
 Test(new_plugin, a_formalism_builds_and_passes_its_tests) { expect_working("formalism"); }
