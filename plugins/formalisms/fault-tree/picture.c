@@ -57,10 +57,10 @@ static const char *describe(kl_arena *arena, const element *e) {
     }
 }
 
-static kl_shape shape_of(const element *e) {
-    if (e->kind == EVENT) return KL_SHAPE_OVAL;
-    if (e->kind >= DEPENDENCY) return KL_SHAPE_DIAMOND;
-    return e->inputs.count ? KL_SHAPE_BOX : KL_SHAPE_HOUSE;
+static kl_outline shape_of(const element *e) {
+    if (e->kind == EVENT) return KL_OUTLINE_OVAL;
+    if (e->kind >= DEPENDENCY) return KL_OUTLINE_DIAMOND;
+    return e->inputs.count ? KL_OUTLINE_BOX : KL_OUTLINE_HOUSE;
 }
 
 static const char *describe_input(kl_arena *arena, const element *e, size_t position) {

@@ -113,7 +113,7 @@ static bool measure(trial *x, failure_order order, kl_window windows[2]) {
     kl_transient transient = {
         .size = sizeof transient, .chain = chain, .stop = failed, .tolerance = 1e-10, .steps = 1e4};
     return kl_transient_means(context, &transient, windows, 1) == KL_OK &&
-           (kl_transient_means(context, &transient, windows + 1, 1) == KL_OK || (windows[1].error = INFINITY));
+           (kl_transient_means(context, &transient, windows + 1, 1) == KL_OK || (windows[1].error = INFINITY, true));
 }
 
 /* A trial that fails leaves the question open, unless the user has stopped it. */

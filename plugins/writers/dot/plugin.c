@@ -25,7 +25,7 @@ static void put_node(kl_buffer *out, size_t index, const kl_node *node) {
     kl_buffer_print(out, "    n%zu [label=\"", index);
     put_text(out, node->name);
     if (node->note) kl_buffer_print(out, "\\n"), put_text(out, node->note);
-    kl_buffer_print(out, "\", shape=%s%s];\n", shapes[node->shape < KL_COUNT(shapes) ? node->shape : KL_SHAPE_BOX],
+    kl_buffer_print(out, "\", shape=%s%s];\n", shapes[node->shape < KL_COUNT(shapes) ? node->shape : KL_OUTLINE_BOX],
                     node->marked ? ", peripheries=2" : "");
 }
 

@@ -34,7 +34,7 @@ static bool add_action(survey *s, const kl_action *action, bool is_choice) {
     if (action->delay) print_delay(&text, action->delay);
     else kl_buffer_print(&text, "%s", is_choice ? "at time 0" : "instant");
     if (action->cases.count > 1) kl_buffer_print(&text, ", %zu cases", action->cases.count);
-    kl_node node = {action->name, keep_text(picture, &text), is_choice ? KL_SHAPE_DIAMOND : KL_SHAPE_BOX, false};
+    kl_node node = {action->name, keep_text(picture, &text), is_choice ? KL_OUTLINE_DIAMOND : KL_OUTLINE_BOX, false};
     s->node = picture->nodes.count;
     const kl_code *codes[] = {action->enabled,   action->delay, action->effort, action->speed, action->policy,
                               action->interrupt, action->rank,  action->weight, action->group};

@@ -9,13 +9,19 @@ KL_BEGIN_API
 #define KL_PICTURE_FACET "klein.picture/1" /* a kl_illustrator */
 
 /* A writer draws a shape that it does not know as a box. */
-typedef enum kl_shape { KL_SHAPE_OVAL, KL_SHAPE_BOX, KL_SHAPE_DIAMOND, KL_SHAPE_HOUSE, KL_SHAPE_TRIANGLE } kl_shape;
+typedef enum kl_outline {
+    KL_OUTLINE_OVAL,
+    KL_OUTLINE_BOX,
+    KL_OUTLINE_DIAMOND,
+    KL_OUTLINE_HOUSE,
+    KL_OUTLINE_TRIANGLE
+} kl_outline;
 
 /* All texts are plain, and must live as long as the picture's arena. */
 typedef struct kl_node {
     const char *name;
     const char *note; /* a second line; may be NULL */
-    kl_shape shape;
+    kl_outline shape;
     bool marked; /* it stands out, as an initial state does */
 } kl_node;
 

@@ -39,6 +39,9 @@ kl_word kl_size_text(size_t bytes);
 /* Reads a decimal number with an optional sign and exponent that fills the whole text. */
 bool kl_number_read(const char *text, size_t length, double *value);
 
+/* Replaces each byte that is not part of a UTF-8 character by a question mark. */
+void kl_text_repair(char *text, size_t length);
+
 /* The number of characters in UTF-8 text. */
 size_t kl_text_width(const char *text, size_t length);
 

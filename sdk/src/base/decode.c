@@ -27,7 +27,7 @@ static size_t valid_prefix(const char *text, size_t length) {
     return at;
 }
 
-void kl_decode_repair(char *text, size_t length) {
+void kl_text_repair(char *text, size_t length) {
     for (size_t at = valid_prefix(text, length); at < length; at += valid_prefix(text + at, length - at))
         text[at] = '?';
 }

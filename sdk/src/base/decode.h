@@ -7,7 +7,4 @@
 /* Replaces the buffer's content. A fault names `path` and is placed at `asked`. */
 kl_status kl_decode(kl_buffer *text, const char *path, kl_span asked);
 
-/* Replaces each byte that is not part of a UTF-8 character by a question mark. */
-void kl_decode_repair(char *text, size_t length);
-
 #endif

@@ -110,7 +110,7 @@ static const kl_source *keep_text(kl_context *context, const char *name, const c
     if (!name || !text) return NULL;
     kl_buffer copy = {.context = context};
     kl_buffer_add(&copy, text, strlen(text));
-    kl_decode_repair(copy.bytes, copy.length);
+    kl_text_repair(copy.bytes, copy.length);
     return keep(name, &copy, NULL, origin);
 }
 

@@ -2,6 +2,8 @@
 #include <klein/delay.h>
 #include <klein/execution.h>
 
+#include <string.h>
+
 static const unsigned MEMORYLESS = 1U << KL_EXPONENTIAL | 1U << KL_PASSIVE;
 
 /* Why an action's delay is not just a rate in the present state, or NULL if it is. */
@@ -15,17 +17,28 @@ static const char *memory_of(const kl_action *action) {
     return kept == KL_KEEP_TASK ? "has a policy that repeats the same work" : NULL;
 }
 
+/* A copied action may have been changed since it got its rate. One that was not is left alone, since it may be shared.
+ */
+static void forget_rate(kl_arena *arena, kl_action *action) {
+    kl_properties kept = {0};
+    for (size_t i = 0; i < action->properties.count; i++)
+        if (strcmp(action->properties.items[i], "exponential") != 0)
+            kl_properties_add(arena, &kept, action->properties.items[i]);
+    action->properties = kept;
+    action->rate = NULL;
+}
+
 static bool derive_rate(kl_model *model, kl_action *action) {
     kl_arena *arena = model->arena;
     const char *memory = memory_of(action);
+    if (memory && action->rate) forget_rate(arena, action);
     if (memory)
         return kl_map_get(&model->lacking, "markov") ||
                kl_map_put(arena, &model->lacking, "markov", kl_arena_format(arena, "`%s` %s", action->name, memory));
-    if (action->rate) return true;
-    action->rate = kl_delay_rate(arena, action->delay);
-    if (action->speed)
-        action->rate = kl_code_binary(arena, action->speed->span, KL_OP_MULTIPLY, action->rate, action->speed);
-    return action->rate && kl_properties_add(arena, &action->properties, "exponential");
+    const kl_code *rate = kl_delay_rate(arena, action->delay);
+    if (action->speed) rate = kl_code_binary(arena, action->speed->span, KL_OP_MULTIPLY, rate, action->speed);
+    if (!kl_code_equal(rate, action->rate)) action->rate = rate;
+    return rate && kl_properties_add(arena, &action->properties, "exponential");
 }
 
 static bool note_fixed_delays(kl_model *model) {

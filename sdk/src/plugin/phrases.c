@@ -1,5 +1,4 @@
 /* Puts the parts of a report into words. */
-#include "../base/decode.h"
 
 #include <klein/digits.h>
 #include <klein/phrases.h>
@@ -106,7 +105,7 @@ static size_t control_length(const unsigned char *at) {
 const char *kl_phrase_legible(kl_arena *arena, const char *text) {
     char *copy = kl_arena_text(arena, text, strlen(text)), *to = copy;
     if (!copy) return "";
-    kl_decode_repair(copy, strlen(copy));
+    kl_text_repair(copy, strlen(copy));
     for (const char *from = copy; *from;) {
         size_t length = control_length((const unsigned char *)from);
         *to++ = (char)(length == 0 ? *from : strchr("\t\n\r", *from) ? ' ' : '?');

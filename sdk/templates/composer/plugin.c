@@ -32,7 +32,6 @@ static kl_status compose(kl_context *context, const kl_composition *composition)
         action->speed =
             action->speed ? kl_code_binary(model->arena, speed->span, KL_OP_MULTIPLY, action->speed, speed) : speed;
         if (!action->speed) return kl_failure(context);
-        action->rate = NULL; /* the part's rate has the old speed in it, and sealing works out a new one */
     }
     return KL_OK;
 }

@@ -1,4 +1,5 @@
-/* compare: solves each experiment of a sweep through several pipelines, and sets their answers and costs side by side.
+/* comparison: solves each experiment of a sweep through several pipelines, and sets their answers and costs side by
+ * side.
  */
 #include "compare.h"
 
@@ -104,7 +105,7 @@ static const kl_option options[] = {
 const kl_plugin klein_plugin = {
     KL_PLUGIN_HEAD,
     .kind = KL_STUDY,
-    .name = "compare",
+    .name = "comparison",
     .version = KLEIN_VERSION,
     .summary = "what `klein compare` runs: several pipelines on one problem, each in a process of its own",
     .table = &study,
