@@ -15,6 +15,7 @@ foreach(name counter mirror tally)
     klein_add_plugin(${name} SOURCES fixtures/${name}.c DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/foreign)
 endforeach()
 klein_add_plugin(wrong SOURCES fixtures/wrong.c DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/wrong)
+klein_add_plugin(flawed SOURCES fixtures/flawed.c DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/flawed NO_MANIFEST)
 include(fixtures/faulty.cmake)
 
 # The benchmark builds this itself; the target is here for the linter.

@@ -15,7 +15,7 @@ static kl_request project(const char *repair, const char *study) {
                              "timed mend: exponential(repair) { when up == 0; put up; }\n"
                              "measure available = steady(up);\n");
     const char *text = TEXT("[parameters]\nfailure = 1\nrepair = %s\n[model unit]\nfile = unit.san\n%s", repair,
-                            study ? TEXT("[study]\nplugin = %s\n", study) : "");
+                            study ? TEXT("[study]\nplugin = %s\n[defaults]\ncompare = %s\n", study, study) : "");
     return (kl_request){.file = scratch_file("project.ini", text), .runner = study ? NULL : tested.name};
 }
 
@@ -58,23 +58,36 @@ static void expect_same(const kl_report *a, const kl_report *b, const char *othe
     }
 }
 
+/* A study that `klein solve` cannot run may be one for `klein compare`. */
+static const kl_report *conduct(const char *repair, session *s) {
+    const kl_report *report = solve(*s = watch_open(project(repair, tested.name)));
+    if (report || watched.status == KL_CANCELLED) return report;
+    observations first = watched;
+    session other = watch_open(project(repair, tested.name));
+    if (other.host) report = kl_host_compare(other.host, (const char *[]){"direct", "gauss-seidel", NULL}, NULL, NULL);
+    if (!report && watched.status != KL_CANCELLED) watched = first;
+    return report;
+}
+
 static void check_study(const void *repair) {
-    session s = watch_open(project(repair, tested.name));
-    const kl_report *report = solve(s);
+    session s;
+    const kl_report *report = conduct(repair, &s);
     if (!report) conclude(SKIPPED, "it declines: %s", session_complaint(s));
     if (!report->runs.count && !report->tables.count && !report->facts.count) conclude(FAILED, "its report is empty");
     judge_runs(report);
-    s = watch_open(project(repair, tested.name));
-    const kl_report *again = solve(s);
+    const kl_report *again = conduct(repair, &s);
     if (!again) conclude(FAILED, "a second time it fails: %s", session_complaint(s));
     expect_same(report, again, "a second time with the same seed");
     conclude(PASSED, "its %zu runs are right for their parameters, and the same a second time", report->runs.count);
 }
 
-static void check_cancellation(const void *study) {
+static void check_cancellation(const void *data) {
+    (void)data;
+    session s;
     watched.patience = 0;
-    solve(watch_open(project("6", study)));
-    if (watched.status != KL_CANCELLED) solve(watch_open(project("1..24", study)));
+    if (tested.kind == KL_RUNNER) solve(watch_open(project("1..24", NULL)));
+    else conduct("6", &s);
+    if (tested.kind == KL_STUDY && watched.status != KL_CANCELLED) conduct("1..24", &s);
     conclude_cancellation();
 }
 
@@ -82,7 +95,7 @@ void verify_study(void) {
     check("known answers, one value", check_study, "6");
     check("known answers, several values", check_study, "2, 6, 9");
     check("an experiment that fails", check_study, "-1");
-    check("cancellation", check_cancellation, tested.name);
+    check("cancellation", check_cancellation, NULL);
     verify_samples();
 }
 
@@ -102,12 +115,11 @@ static session open_counted(void) {
     visits = shared_memory(JOBS * sizeof *visits);
     kl_request request = project(TEXT("1..%d", JOBS), NULL);
     request.pipeline = "verify-count";
-    texts folders = {0};
-    texts_add(&folders,
+    const char *alone = TEXT("%s/alone", tested.folder);
+    texts_add(&tested.plugin_folders,
               stand_in(&(kl_plugin){KL_PLUGIN_HEAD, .kind = KL_SOLVER, .name = request.pipeline, .table = &counter}));
-    tested.plugin_folders = folders;
     plugin_loaded();
-    return session_open(request, TEXT("%s/alone", tested.folder));
+    return session_open(request, alone);
 }
 
 static void check_each_once(const void *data) {

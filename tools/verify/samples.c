@@ -50,7 +50,21 @@ static const char *expectation_in(const char *line) {
     return NULL;
 }
 
-static void hold_to(const kl_report *report, const char *text, const char *place) {
+/* A measure that is no name of the sample's is asked as on the command line. */
+static const kl_result *result_for(const kl_report *report, const char *path, const char *measure, const char *place) {
+    const kl_result *result = find_result(report, measure);
+    if (result) return result;
+    kl_request request = sample_request(path);
+    request.measures = (const char *[]){measure, NULL};
+    session s = watch_open(request);
+    report = s.host ? kl_host_solve(s.host) : NULL;
+    const kl_run_record *run = report && report->runs.count ? report->runs.items[0] : NULL;
+    if (!run || run->outcome == KL_RUN_FAILED || !run->results.count)
+        conclude(FAILED, "%s: %s", place, session_complaint(s));
+    return run->results.items[0];
+}
+
+static void hold_to(const kl_report *report, const char *path, const char *text, const char *place) {
     const char *sign = strrchr(text, '='), *value = sign + 1 + strspn(sign + 1, " \t");
     while (sign > text && isblank((unsigned char)sign[-1])) sign--;
     const char *measure = TEXT("%.*s", (int)(sign - text), text);
@@ -58,10 +72,7 @@ static void hold_to(const kl_report *report, const char *text, const char *place
     double truth = INFINITY;
     if (!(length == 3 && strncasecmp(value, "inf", 3) == 0) && !kl_number_read(value, length, &truth))
         conclude(FAILED, "%s: expected a number after `expect %s =`", place, measure);
-    const kl_result *result = find_result(report, measure);
-    if (!result || result->answer.kind == KL_UNANSWERED)
-        conclude(FAILED, "%s: no result is called `%s`", place, measure);
-    judge(measure, &result->answer, truth, DIGITS);
+    judge(measure, &result_for(report, path, measure, place)->answer, truth, DIGITS);
 }
 
 static size_t hold_to_expectations(const kl_report *report, const char *path) {
@@ -69,7 +80,7 @@ static size_t hold_to_expectations(const kl_report *report, const char *path) {
     for (const char *at = file_text(path); *at; number++) {
         size_t length = strcspn(at, "\n");
         const char *text = expectation_in(TEXT("%.*s", (int)length, at));
-        if (text) hold_to(report, text, TEXT("%s:%zu", base_of(path), number));
+        if (text) hold_to(report, path, text, TEXT("%s:%zu", base_of(path), number));
         count += text != NULL;
         at += length + (at[length] != 0);
     }
@@ -92,18 +103,17 @@ static void check_answers(const void *path) {
     session s = watch_open(sample_request(path));
     const kl_report *report = s.host ? kl_host_solve(s.host) : NULL;
     if (!watched.calls) conclude(SKIPPED, "it does not use this plugin");
-    if (!report && watched.status == KL_OK && tested.kind != KL_STUDY) {
-        /* A part of a larger model may have no measure. */
-        session again = watch_open(sample_request(path));
-        if (again.host && (report = kl_host_check(again.host, false)) && !hold_to_expectations(report, path))
-            conclude(SOUND, "it builds, and has nothing to solve");
-    }
+
+    /* The host solves no model that has no measure. */
+    bool only_builds = !report && watched.status == KL_OK && tested.kind != KL_STUDY;
+    if (only_builds && (s = watch_open(sample_request(path))).host) report = kl_host_check(s.host, false);
     if (!report) conclude(FAILED, "%s", session_complaint(s));
     for (size_t i = 0; i < report->runs.count; i++)
         if (report->runs.items[i]->outcome == KL_RUN_FAILED) conclude(FAILED, "%s", session_complaint(s));
     size_t count = hold_to_expectations(report, path);
     session_close(s);
     if (count) conclude(PASSED, "%zu as expected", count);
+    if (only_builds) conclude(SOUND, "it builds, and has no measure to solve");
     conclude(PASSED, "it solves, and has no `expect MEASURE = VALUE` to compare with");
 }
 

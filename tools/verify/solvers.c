@@ -33,19 +33,22 @@ static const char *pipeline(void) {
     return tested.name;
 }
 
-/* Returns whether the solver answered them all. The session is closed, since a fault may lie in releasing things. */
+/* Returns whether the solver answered them all. Without `seen` it judges nothing. The session is closed, since a fault
+ * may lie in releasing things. */
 static bool ask(const problem *p, const question *const *questions, size_t count, counts *seen) {
     const char *measures[KL_COUNT(p->questions) + 1] = {0};
     for (size_t i = 0; i < count; i++) measures[i] = TEXT("m%zu = %s", i, questions[i]->measure);
     doing("solving `%s`%s", questions[0]->measure, count > 1 ? " with other measures" : "");
     session s =
         watch_open((kl_request){.file = scratch_file(p->file, p->text), .pipeline = pipeline(), .measures = measures});
-    if (!s.host) conclude(SKIPPED, "%s", session_complaint(s));
+    if (!s.host) conclude(FAILED, "%s", session_complaint(s));
     const kl_report *report = kl_host_solve(s.host);
     const kl_run_record *run = report && report->runs.count ? report->runs.items[0] : NULL;
     bool has_results = run && run->results.count == count,
          is_own = watched.calls && (watched.answers || only_transforms());
-    if (watched.status == KL_FAILED || (watched.calls && watched.status == KL_OK && !has_results))
+    bool is_lost = watched.calls && watched.status == KL_OK &&
+                   (!has_results || (only_transforms() && run->outcome == KL_RUN_FAILED));
+    if (seen && (watched.status == KL_FAILED || is_lost))
         conclude(FAILED, "`%s` is sound, and ended in a fault: %s", questions[0]->measure, session_complaint(s));
     size_t answered = 0;
     for (size_t i = 0; has_results && is_own && i < count; i++) {
@@ -72,7 +75,9 @@ static void check_answers(const void *data) {
         if (ask(p, &q, 1, &seen)) taken[count++] = q;
     if (count > 1) ask(p, taken, count, &(counts){0});
     if (!count && seen.slow) conclude(SKIPPED, "it had no answer after %g s", PATIENCE);
-    if (!count) conclude(SKIPPED, "%s", seen.reason);
+    if (!count)
+        conclude(SKIPPED, "%s",
+                 strstr(seen.reason, "--measure:") == seen.reason ? strchr(seen.reason, ' ') + 1 : seen.reason);
     conclude(PASSED, "%zu within the stated error%s%s%s", seen.judged,
              seen.approximate ? TEXT(", %zu approximate and not judged", seen.approximate) : "",
              seen.declined ? TEXT(", %zu declined", seen.declined) : "",
@@ -81,6 +86,7 @@ static void check_answers(const void *data) {
 
 static void interrupt(const problem *problems, double patience) {
     watched.patience = patience;
+    watched.is_last = true;
     for (const problem *p = problems; p->title; p++)
         for (const question *q = p->questions; q->measure; q++) {
             ask(p, &q, 1, NULL);

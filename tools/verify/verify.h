@@ -68,6 +68,7 @@ typedef struct {
     size_t calls, answers;
     kl_status status;              /* of the last call */
     double patience;               /* seconds into each call at which the user asks to stop */
+    bool is_last;                  /* the user asks to stop after the first call, so that no later stage works */
     void (*look)(kl_model *model); /* sees each model that the plugin builds; may be NULL */
 } observations;
 

@@ -72,7 +72,7 @@ static kl_status leave(kl_context *context, double start, kl_status status) {
         conclude(FAILED, "kl_poll told it to stop, and it did not return KL_CANCELLED");
     if (spent > watched.patience + GRACE)
         conclude(FAILED, "it worked on for %.1f s after it was asked to stop: call kl_poll", spent - watched.patience);
-    if (status != KL_CANCELLED) stop_after(INFINITY);
+    if (status != KL_CANCELLED) stop_after(watched.is_last ? 0 : INFINITY);
     return watched.status = status;
 }
 

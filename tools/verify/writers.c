@@ -144,10 +144,8 @@ static bool exported(const problem *p, bool explore, kl_buffer *out) {
 static void check_export(const void *type) {
     kl_writer writer = table_of();
     bool explore = strcmp(type, KL_CHAIN) == 0;
-    if (!writer.write_object || !(explore                                      ? strstr(writer.takes, type)
-                                  : strstr(writer.takes, type) == writer.takes ? type
-                                                                               : NULL))
-        conclude(SKIPPED, "it exports no %s", (const char *)type);
+    const char *listed = writer.write_object ? strstr(writer.takes, type) : NULL;
+    if (!listed || (!explore && listed != writer.takes)) conclude(SKIPPED, "it exports no %s", (const char *)type);
     size_t count = 0, different = 0;
     kl_buffer text, again, last = {0};
     for (const problem *p = known_problems(); p->title; p++) {
