@@ -90,7 +90,7 @@ static bool verify(const char *path, texts samples) {
     tested.samples = samples.count ? samples : files_in(TEXT("%s/samples", folder_of(path)));
     if (!tested.samples.count) tested.samples = files_in(TEXT("%s/../samples", folder_of(path)));
     tally = (score){0};
-    if (verify_descriptor()) suites[tested.kind]();
+    if (verify_descriptor() && suites[tested.kind]) suites[tested.kind]();
     const size_t *counts = tally.counts;
     bool passes = !counts[FAILED] && counts[PASSED] && !tally.interrupted;
     printf("%s %s: %zu passed, %zu failed, %zu skipped\n", tested.name,

@@ -27,6 +27,7 @@ static bool cancelled(void *data) {
 static const char *placed(kl_span where, const char *text) {
     if (!where.source) return TEXT("%s", text);
     kl_location at = kl_span_locate(where);
+    if (at.name[0] == '-') return TEXT("%s", text); /* a flag, which the user did not write */
     return TEXT("%s:%zu:%zu: %s", base_of(at.name), at.line, at.column, text);
 }
 

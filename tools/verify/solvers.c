@@ -75,9 +75,7 @@ static void check_answers(const void *data) {
         if (ask(p, &q, 1, &seen)) taken[count++] = q;
     if (count > 1) ask(p, taken, count, &(counts){0});
     if (!count && seen.slow) conclude(SKIPPED, "it had no answer after %g s", PATIENCE);
-    if (!count)
-        conclude(SKIPPED, "%s",
-                 strstr(seen.reason, "--measure:") == seen.reason ? strchr(seen.reason, ' ') + 1 : seen.reason);
+    if (!count) conclude(SKIPPED, "%s", seen.reason);
     conclude(PASSED, "%zu within the stated error%s%s%s", seen.judged,
              seen.approximate ? TEXT(", %zu approximate and not judged", seen.approximate) : "",
              seen.declined ? TEXT(", %zu declined", seen.declined) : "",
