@@ -39,7 +39,7 @@ _klein() {
     new-plugin) _klein_offer "$word" -W 'formalism composer measures solver study runner writer' ;;
     *)
         case $command in
-        solve) flags+=" $asking --runner" ;;
+        solve) flags+=" $asking --runner --resume" ;;
         compare) flags+=" $asking --repeat --timeout" ;;
         check) flags+=" $asking --explore" ;;
         trace) flags+=" $asking --events --until" ;;

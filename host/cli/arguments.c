@@ -34,6 +34,7 @@ static const char HELP[] =
     "  --timeout SECONDS      for compare: stop a pipeline after this long\n"
     "  --format NAME          a writer, such as table, json, csv or html\n"
     "  --output FILE          write the results here; the extension picks the format\n"
+    "  --resume               with --output: do only what a study that was cut off has left\n"
     "  --seed N               for random numbers (default: 1)\n"
     "  --threads N            (default: every core)\n"
     "  --memory SIZE          such as 500M or 4G (default: four fifths of the machine's)\n"
@@ -108,7 +109,10 @@ static int read_command(const char *word, arguments *out) {
     if (out->pipelines[0] && out->pipelines[1] && out->command != COMPARE)
         return misuse(NULL, "--pipeline is given twice, which only `klein compare` takes");
     if (out->request.runner && out->command == COMPARE) return misuse(NULL, "`klein compare` takes no --runner");
+    if (out->request.resume && (out->command != SOLVE || !out->output))
+        return misuse(NULL, "--resume goes with `klein solve` and --output");
     out->request.pipeline = out->pipelines[0];
+    if (output_is_file(out->output)) out->request.output = out->output;
     const char *further = out->request.further_files[0];
     if (out->command == PLUGINS) return further ? misuse(NULL, "`%s` is one argument too many", further) : -1;
     out->request.file = out->operand;
@@ -148,6 +152,7 @@ int arguments_read(int count, char **words, arguments *out) {
         {"--output", &out->output, NULL, false},
         {"--events", &out->events, NULL, false},
         {"--until", &out->until, NULL, false},
+        {"--resume", NULL, &request->resume, false},
         {"--explore", NULL, &out->explore, false},
         {"--quiet", NULL, &out->quiet, false},
         {"--help", NULL, &help, false},

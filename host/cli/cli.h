@@ -28,6 +28,8 @@ kl_listener terminal_open(bool quiet);
 void terminal_say(kl_severity severity, kl_span where, const char *text);
 void terminal_clear(void);
 
+bool output_is_file(const char *path); /* and no pipe or device */
+
 /* Fails early, before any work, where the file could not be written. */
 kl_status output_check(kl_context *context, const char *path);
 

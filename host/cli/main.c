@@ -50,6 +50,7 @@ static int run(kl_context *context, kl_host *host, const arguments *given) {
     kl_status status = kl_host_write(host, report, &text);
     if (status == KL_OK) status = output_write(context, given->output, &text);
     kl_buffer_free(&text);
+    if (status == KL_OK) kl_host_forget(host);
     if (status == KL_OK && report->disagrees) return EXIT_DISAGREEMENT;
     bool failed = report->is_incomplete || (given->command != COMPARE && has_failed_run(report));
     return status != KL_OK || failed ? EXIT_FAULT : EXIT_DONE;

@@ -60,6 +60,11 @@ static kl_status write_file(kl_context *context, const char *path, const kl_buff
     return done ? KL_OK : fail(context, path);
 }
 
+bool output_is_file(const char *path) {
+    struct stat old;
+    return path && (stat(path, &old) != 0 || S_ISREG(old.st_mode)) && strncmp(path, "/dev/", 5) != 0;
+}
+
 kl_status output_check(kl_context *context, const char *path) {
     if (path && kl_source_was_read(context, path))
         return kl_fail(context, KL_NOWHERE, "cannot write %s: it is one of the inputs", path);

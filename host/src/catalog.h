@@ -14,12 +14,13 @@ typedef struct {
     const char *name, *version, *summary, *extensions; /* from the manifest, or else from the plugin itself */
     kl_kind kind;
     const char *path;
-    const char *broken;   /* why it cannot be used */
-    kl_span disabled;     /* the setting that turned it off */
-    const char *shadowed; /* the file of one that has the same name and comes earlier in the search */
-    const char *trial;    /* the catalog's */
-    bool replaced;        /* it is broken, a later one of its name is used, and the user has been told */
-    bool installed;       /* it came with Klein */
+    _Atomic(const char *) broken; /* why it cannot be used */
+    char cause[1024];
+    kl_span disabled;      /* the setting that turned it off */
+    const char *shadowed;  /* the file of one that has the same name and comes earlier in the search */
+    const char *trial;     /* the catalog's */
+    _Atomic bool replaced; /* it is broken, a later one of its name is used, and the user has been told */
+    bool installed;        /* it came with Klein */
 
     /* Once it is loaded: its descriptor and its table, at this release's sizes. */
     bool loaded;

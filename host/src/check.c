@@ -3,9 +3,6 @@
 
 #include <klein/delay.h>
 #include <klein/symmetry.h>
-#include <klein/translator.h>
-
-#include <math.h>
 
 static kl_table *add_table(kl_report *report, const char *name, size_t rows, const char *const *columns) {
     const char *title = rows > MOST_ROWS ? kl_arena_format(report->arena, "%s (the first %d)", name, MOST_ROWS) : name;
@@ -45,18 +42,6 @@ static void list_actions(kl_report *report, const kl_model *model) {
         add_buffer(report, table, &text);
         kl_table_number(report->arena, table, (double)action->cases.count);
     }
-}
-
-/* What the user set, or else what the name means in the model; NaN where that is no constant. */
-static double parameter_value(instance *built, const char *name) {
-    const experiment *e = built->experiment;
-    double value = NAN;
-    if (built->table.find(&built->table, name, &value)) return value;
-    kl_parser *parser = kl_parser_create(e->arena, argument_span(e->host, name, name), NULL);
-    kl_translator *translator = kl_translator_create(e->arena);
-    if (parser && translator) kl_translate_constant(translator, built->model->scope, kl_parse_path(parser), &value);
-    if (kl_fault_status(e->context) == KL_FAILED) kl_fault_clear(e->context);
-    return value;
 }
 
 static void list_parameters(kl_report *report, instance *built) {

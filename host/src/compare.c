@@ -12,7 +12,10 @@ typedef struct {
 
 static const kl_run_record *attempt(const kl_laboratory *self, const double *point, size_t index) {
     const laboratory *lab = (const laboratory *)self;
-    return experiment_run(lab->host, &lab->lines.items[index], point, true);
+    kl_run_record *run = NULL;
+    return experiments_run(lab->host, &(assignment){&lab->lines.items[index], NULL, 0, point, 1}, true, &run) == KL_OK
+               ? run
+               : NULL;
 }
 
 static kl_status add_pipeline(laboratory *lab, kl_span text, bool is_alone) {
@@ -51,9 +54,7 @@ static kl_status check_input(kl_report *report, experiment *e, const void *data)
     (void)report, (void)data;
     questions all = {0};
     KL_TRY(questions_gather(e, &all));
-    KL_TRY(experiment_check(e, &all));
-    e->host->request_checked = true;
-    return KL_OK;
+    return request_check(e, &all);
 }
 
 const kl_report *kl_host_compare(kl_host *host, const char *const *pipelines, const char *repeat, const char *timeout) {
@@ -74,5 +75,5 @@ const kl_report *kl_host_compare(kl_host *host, const char *const *pipelines, co
     lab.table.options = options;
     lab.table.pipelines = lab.names.items;
     lab.table.pipeline_count = lab.names.count;
-    return study->study.conduct(host->context, &lab.table) == KL_OK ? lab.table.report : NULL;
+    return study->study.conduct(host->context, &lab.table) == KL_OK ? laboratory_close(host, lab.table.report) : NULL;
 }

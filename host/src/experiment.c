@@ -1,113 +1,218 @@
-/* Solves one experiment, and records its results. */
+/* Solves experiments, and records their results. Questions on the same model are pooled, and go through the pipeline
+ * once. */
 #include "session.h"
 
-#include <stdio.h>
+#include <math.h>
+#include <string.h>
+
+/* Experiments are held together up to these numbers: of them, and of the variables and actions in their models. */
+enum { MOST_MEMBERS = 2048, MOST_PARTS = 1 << 19 };
+
+typedef struct {
+    questions all;
+    kl_run_record *run;
+    size_t answered; /* questions; SIZE_MAX once it has failed */
+    bool goes_alone; /* a pool that it was in has failed */
+} member;
+
+typedef struct {
+    kl_host *host;
+    const pipeline *line;
+    bool is_live;
+    kl_arena *sayings;      /* for messages, which come from any thread */
+    kl_run_record *current; /* the run that they belong to */
+} bench;
 
 static const char *keep_text(const kl_host *host, const char *text) {
     return text ? kl_arena_format(host->arena, "%s", text) : NULL;
 }
 
-/* The values that tell this experiment from the others, for messages. */
-static const char *describe_point(const experiment *e) {
-    const char *text = "";
-    for (size_t i = 0; text && i < e->host->axes.count; i++)
-        if (e->host->axes.items[i]->values.count > 1)
-            text = kl_arena_format(e->arena, "%s%s %s = %s", text, text[0] ? "," : "with",
-                                   e->host->axes.items[i]->values.name, kl_number_text(e->point[i]).text);
-    text = text && text[0] ? kl_arena_format(e->arena, "%s: ", text) : text;
-    return text ? text : "";
+static void add_message(kl_arena *arena, kl_run_record *run, kl_message message) {
+    kl_message *kept = message.text ? kl_arena_copy(arena, &message, 1, sizeof message) : NULL;
+    if (kept) (void)KL_APPEND(arena, run->messages, kept);
 }
 
-static kl_status record_result(const experiment *e, const pipeline *line, const kl_problem *problem,
-                               const kl_measure *measure, kl_answer *const *answers, kl_run_record *run) {
-    kl_host *host = e->host;
+static bool keep_message(void *data, kl_severity severity, kl_span where, const char *text) {
+    const bench *b = data;
+    add_message(b->sayings, b->current,
+                (kl_message){severity, where, kl_arena_format(b->sayings, "%s", text), false, false});
+    return b->is_live || kl_fault_status(kl_arena_context(b->sayings)) != KL_OK;
+}
+
+static kl_status record_result(const bench *b, const kl_problem *problem, const kl_measure *measure,
+                               kl_answer *const *answers, kl_run_record *run) {
+    kl_host *host = b->host;
     kl_result *result = KL_NEW(host->arena, kl_result);
-    if (!result) return kl_failure(e->context);
+    if (!result) return kl_failure(host->context);
     KL_TRY(kl_problem_evaluate(problem, measure, answers, &result->answer));
     kl_answer *answer = &result->answer;
-    if (line->is_alone && measure->formula && measure->formula->op == KL_OP_NUMBER) return KL_OK;
+    if (b->line->is_alone && measure->formula && measure->formula->op == KL_OP_NUMBER) return KL_OK;
     run->declined &= answer->kind == KL_UNANSWERED;
     result->measure = keep_text(host, measure->name);
     result->model = problem->model->name;
     answer->reason = answer->kind == KL_UNANSWERED ? keep_text(host, answer->reason) : NULL;
     answer->shortfall = keep_text(host, answer->shortfall);
-    KL_TRY(kl_fault_status(e->context));
-    if (answer->kind == KL_UNANSWERED && !line->is_alone) {
-        if (!e->is_quiet)
-            kl_say(e->context, KL_ERROR, measure->declined_at.source ? measure->declined_at : measure->text,
-                   "%s`%s` has no answer: %s", describe_point(e), measure->name, answer->reason);
+    KL_TRY(kl_fault_status(host->context));
+    if (answer->kind == KL_UNANSWERED && !b->line->is_alone) {
+        const char *text = kl_arena_format(host->arena, "`%s` has no answer: %s", measure->name, answer->reason);
+        add_message(host->arena, run,
+                    (kl_message){KL_ERROR, measure->declined_at.source ? measure->declined_at : measure->text, text,
+                                 true, false});
         run->outcome = KL_RUN_FAILED;
-        if (!run->reason)
-            run->reason = kl_arena_format(host->arena, "`%s` has no answer: %s", measure->name, answer->reason);
+        if (!run->reason) run->reason = text;
     } else if (answer->shortfall) {
-        if (!e->is_quiet)
-            kl_say(e->context, KL_WARNING, KL_NOWHERE, "%s`%s` is less precise than was asked for: %s",
-                   describe_point(e), measure->name, answer->shortfall);
+        const char *text = kl_arena_format(host->arena, "`%s` is less precise than was asked for: %s", measure->name,
+                                           answer->shortfall);
+        add_message(host->arena, run, (kl_message){KL_WARNING, KL_NOWHERE, text, true, false});
         if (run->outcome == KL_RUN_DONE) run->outcome = KL_RUN_SHORT;
     }
-    return KL_APPEND(host->arena, run->results, result) ? KL_OK : kl_failure(e->context);
+    (void)KL_APPEND(host->arena, run->results, result);
+    return kl_fault_status(host->context);
 }
 
-static kl_status answer_question(const experiment *e, const pipeline *line, const question *q, kl_run_record *run) {
-    kl_problem *problem = q->problem;
-    KL_TRY(kl_problem_seal(problem));
-    kl_answer **answers = KL_ARRAY(e->arena, kl_answer *, problem->rewards.count);
-    for (size_t i = 0; answers && i < problem->rewards.count; i++) answers[i] = KL_NEW(e->arena, kl_answer);
-    KL_TRY(kl_fault_status(e->context));
-    KL_TRY(planner_run(e->host, line, problem, answers, run));
-    for (size_t i = 0; i < q->wanted.count; i++)
-        KL_TRY(record_result(e, line, problem, q->wanted.items[i], answers, run));
+/* Moves the context's fault into the member's record. */
+static kl_status record_fault(const bench *b, member *m) {
+    kl_context *context = b->host->context;
+    kl_status status = kl_failure(context);
+    if (status == KL_CANCELLED) return status;
+    kl_message message = {KL_ERROR, kl_fault_span(context), keep_text(b->host, kl_fault_reason(context)), true, false};
+    if (!message.text) return status;
+    kl_fault_clear(context);
+    if (status == KL_DECLINED && b->line->is_alone) return m->answered++, KL_OK;
+    add_message(b->host->arena, m->run, message);
+    m->run->outcome = KL_RUN_FAILED;
+    m->run->declined = status == KL_DECLINED;
+    m->run->reason = message.text;
+    m->answered = SIZE_MAX;
+    return kl_fault_status(context);
+}
+
+static bool differ(const instance *x, const instance *y, const bool *axes) {
+    const double *a = x->experiment->point, *b = y->experiment->point;
+    for (size_t i = 0; i < x->experiment->host->axes.count; i++)
+        if (axes[i] && a[i] != b[i] && !(isnan(a[i]) && isnan(b[i]))) return true;
+    return false;
+}
+
+/* A model that read other values may still be the same, where only its measures use them. A facet cannot be compared,
+ * and a composer is taken to depend on its parts and its parameters alone. */
+bool questions_alike(const question *p, const question *q) {
+    const experiment *a = p->built->experiment, *b = q->built->experiment;
+    for (size_t i = 0; differ(p->built, q->built, p->built->depends) && i < a->host->blueprints.count; i++) {
+        const instance *x = &a->instances[i], *y = &b->instances[i];
+        if (!x->model || !differ(x, y, x->reads)) continue;
+        if (!y->model || x->maker->kind != KL_FORMALISM || x->model->facets.count || y->model->facets.count ||
+            !kl_model_equal(x->model, y->model))
+            return false;
+    }
+    return kl_problem_alike(p->problem, q->problem);
+}
+
+/* Answers the next question of some members. The stages are recorded in the first one's run. */
+static kl_status answer_together(bench *b, member *const *members, size_t count) {
+    kl_context *context = b->host->context;
+    size_t index = members[0]->answered;
+    kl_problem *problem = members[0]->all.items[index].problem;
+    KL_VECTOR(kl_measure *) measures = {0};
+    kl_arena *arena = problem->arena;
+    if (count > 1 && !(problem = kl_problem_pool(problem))) return kl_failure(context);
+    for (size_t m = 0; m < count; m++) {
+        const question *q = &members[m]->all.items[index];
+        for (size_t i = 0; i < q->wanted.count; i++)
+            (void)KL_APPEND(arena, measures,
+                            count > 1 ? kl_problem_absorb(problem, q->problem, q->wanted.items[i])
+                                      : q->wanted.items[i]);
+    }
+    kl_answer **answers = KL_ARRAY(arena, kl_answer *, problem->rewards.count);
+    for (size_t i = 0; answers && i < problem->rewards.count; i++) answers[i] = KL_NEW(arena, kl_answer);
+    KL_TRY(kl_fault_status(context));
+    KL_TRY(planner_run(b->host, b->line, problem, answers, b->current = members[0]->run));
+    for (size_t m = 0, k = 0; m < count; m++) {
+        kl_status status = KL_OK;
+        for (size_t i = 0; i < members[m]->all.items[index].wanted.count && k < measures.count; i++, k++)
+            if (status == KL_OK) status = record_result(b, problem, measures.items[k], answers, members[m]->run);
+        if (status == KL_OK && count > 1)
+            kl_facts_number(b->host->arena, &members[m]->run->facts, "solved_together", (double)count);
+        if (status == KL_OK) members[m]->answered++;
+        else KL_TRY(record_fault(b, members[m]));
+    }
+    return kl_fault_status(context);
+}
+
+/* Where a pool fails, each member is tried by itself, so that only the one at fault fails. */
+static kl_status answer_next(bench *b, member *first, const member *end, member **pool) {
+    size_t index = first->answered, count = 0;
+    kl_run_record before = *first->run;
+    if (first->all.items[index].wanted.count == 0) return first->answered++, KL_OK;
+    for (member *m = first; m < end && (m == first || !first->goes_alone); m++)
+        if (m == first ||
+            (m->answered == index && !m->goes_alone && questions_alike(&first->all.items[index], &m->all.items[index])))
+            pool[count++] = m;
+    kl_status status = answer_together(b, pool, count);
+    if (status == KL_OK || status == KL_CANCELLED || first->answered != index) return status;
+    if (count == 1) return record_fault(b, first);
+    kl_fault_clear(b->host->context);
+    first->run->steps.count = before.steps.count;
+    first->run->tables.count = before.tables.count;
+    for (size_t m = 0; m < count; m++) pool[m]->goes_alone = true;
     return KL_OK;
 }
 
-kl_status experiment_check(experiment *e, const questions *all) {
-    KL_TRY(unused_check(e));
-    for (size_t i = 0; i < all->count; i++)
-        if (all->items[i].wanted.count) return KL_OK;
-    return kl_fail(
-        e->context, KL_NOWHERE,
-        "%s has no measure: ask for one, as in --measure 'm = steady(...)', or see what it has with `klein check`",
-        e->host->request.file);
-}
-
-static kl_status run_experiment(experiment *e, const pipeline *line, kl_run_record *run) {
-    kl_host *host = e->host;
-    questions all = {0};
-    kl_status status = questions_gather(e, &all);
-    if (status == KL_OK && !host->request_checked) KL_TRY(experiment_check(e, &all));
-    host->request_checked |= status == KL_OK;
-    for (size_t i = 0; status == KL_OK && i < all.count; i++) {
-        if (all.items[i].wanted.count) status = answer_question(e, line, &all.items[i], run);
-        if (status == KL_DECLINED && line->is_alone) status = KL_OK, kl_fault_clear(e->context);
-    }
-    if (run->declined) run->outcome = KL_RUN_FAILED;
-    if (status == KL_OK || status == KL_CANCELLED) return status;
-
-    /* A fault that came before any model could be built is told without the point, so that it is told once. */
-    char reason[4096];
-    (void)snprintf(reason, sizeof reason, "%s", kl_fault_reason(e->context));
-    if (!e->is_quiet)
-        kl_say(e->context, KL_ERROR, kl_fault_span(e->context), "%s%s", host->request_checked ? describe_point(e) : "",
-               reason);
-    kl_fault_clear(e->context);
-    run->outcome = KL_RUN_FAILED;
-    run->declined = status == KL_DECLINED;
-    run->reason = keep_text(host, reason);
-    return kl_fault_status(e->context);
-}
-
-kl_run_record *experiment_run(kl_host *host, const pipeline *line, const double *point, bool is_quiet) {
-    kl_run_record *run = KL_NEW(host->arena, kl_run_record);
-    if (!run) return NULL;
-    run->pipeline = line->name;
-    run->declined = line->is_alone; /* until it answers something */
+static kl_status prepare(bench *b, kl_arena *arena, const assignment *a, const double *point, member *m) {
+    kl_host *host = b->host;
+    if (!(b->current = m->run = KL_NEW(host->arena, kl_run_record))) return kl_failure(host->context);
+    m->run->pipeline = b->line->name;
+    m->run->declined = b->line->is_alone; /* until it answers something */
     for (size_t i = 0; i < host->axes.count; i++)
-        if (!KL_APPEND(host->arena, run->parameters, (kl_fact){host->axes.items[i]->values.name, {NULL, point[i]}}))
-            return NULL;
-    kl_arena *arena = kl_arena_create(host->context);
+        (void)KL_APPEND(host->arena, m->run->parameters, (kl_fact){host->axes.items[i]->values.name, {NULL, point[i]}});
     experiment *e = experiment_create(host, arena, point);
-    if (e) e->is_quiet = is_quiet;
-    bool done = e && run_experiment(e, line, run) == KL_OK;
+    kl_status status = e ? questions_select(e, a->topics, a->topic_count, &m->all) : kl_failure(host->context);
+    if (status == KL_OK && !a->topic_count) KL_TRY(request_check(e, &m->all));
+    for (size_t i = 0; status == KL_OK && i < m->all.count; i++)
+        if (m->all.items[i].wanted.count) status = kl_problem_seal(m->all.items[i].problem);
+    if (status == KL_OK) return KL_OK;
+    m->all.count = 0;
+    return record_fault(b, m);
+}
+
+/* Takes as many experiments from `*next` on as may be held at once. */
+static kl_status run_some(bench *b, kl_arena *arena, const assignment *a, size_t *next, kl_run_record **runs) {
+    size_t room = a->count - *next < MOST_MEMBERS ? a->count - *next : MOST_MEMBERS, parts = 0, most = 0;
+    member *members = KL_ARRAY(arena, member, room), *end = members, **pool = KL_ARRAY(arena, member *, room);
+    if (!members || !pool) return kl_failure(b->host->context);
+    for (; end < members + room && parts < MOST_PARTS; end++, ++*next) {
+        KL_TRY(prepare(b, arena, a, a->points + *next * b->host->axes.count, end));
+        runs[*next] = end->run;
+        if (end->all.count > most) most = end->all.count;
+        for (const question *q = end->all.items; q && q < end->all.items + end->all.count; q++)
+            parts += q->problem->model->variables.count + q->problem->model->actions.count;
+    }
+    for (size_t index = 0; index < most; index++)
+        for (member *m = members; m < end; m++)
+            while (m->answered == index && index < m->all.count) KL_TRY(answer_next(b, m, end, pool));
+    for (member *m = members; m < end; m++)
+        if (m->run->declined) m->run->outcome = KL_RUN_FAILED;
+    return KL_OK;
+}
+
+static void release_sayings(void *arena) {
+    kl_context *context = kl_arena_context(arena);
     kl_arena_destroy(arena);
-    return done ? run : NULL;
+    kl_context_destroy(context);
+}
+
+kl_status experiments_run(kl_host *host, const assignment *a, bool is_live, kl_run_record **runs) {
+    kl_context *own = kl_context_fork(host->context);
+    bench b = {.host = host, .line = a->line, .is_live = is_live, .sayings = own ? kl_arena_create(own) : NULL};
+    if (!b.sayings) return kl_context_destroy(own), kl_raise(host->context, KL_EXHAUSTED, KL_NOWHERE, "out of memory");
+    if (!kl_arena_defer(host->arena, release_sayings, b.sayings)) return kl_failure(host->context);
+    kl_context_divert(host->context, keep_message, &b);
+    kl_status status = KL_OK;
+    for (size_t next = 0; status == KL_OK && next < a->count;) {
+        kl_arena *arena = kl_arena_create(host->context);
+        status = arena ? run_some(&b, arena, a, &next, runs) : kl_failure(host->context);
+        kl_arena_destroy(arena);
+    }
+    kl_context_divert(host->context, NULL, NULL);
+    return status;
 }

@@ -77,7 +77,7 @@ static kl_status export_model(kl_report *report, experiment *e, const void *data
     for (size_t i = 0; i < host->axes.count; i++) {
         const axis *set = host->axes.items[i];
         if (set->values.count > 1)
-            kl_say(e->context, KL_NOTE, set->key, "only the first value of `%s` is exported", set->values.name);
+            kl_say(e->context, KL_NOTE, set->values.key, "only the first value of `%s` is exported", set->values.name);
     }
     return planner_deliver(host, &line, problem, &(delivery){o->type, write_object, o});
 }

@@ -5,9 +5,10 @@
 #include <dlfcn.h>
 #include <ltdl.h>
 #include <pthread.h>
+#include <stdio.h>
 #include <string.h>
 
-static pthread_mutex_t ltdl_lock = PTHREAD_MUTEX_INITIALIZER; /* libltdl has one global state */
+static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER; /* jobs share the plugins, and libltdl has one global state */
 
 /* What the system's loader said, in a user's terms where it is one of the usual things. */
 static const char *explain(kl_arena *arena, const char *path, const char *reason) {
@@ -29,11 +30,9 @@ static const kl_plugin *open_library(kl_arena *arena, const char *path, const ch
     static bool started;
     void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
     if (!library) return *cause = explain(arena, path, dlerror()), NULL;
-    pthread_mutex_lock(&ltdl_lock);
     started = started || lt_dlinit() == 0;
     lt_dlhandle handle = started ? lt_dlopen(path) : NULL;
     const kl_plugin *descriptor = handle ? lt_dlsym(handle, "klein_plugin") : NULL;
-    pthread_mutex_unlock(&ltdl_lock);
     dlclose(library);
     *cause = handle ? "it does not export the symbol `klein_plugin`" : "libltdl cannot load it";
     return descriptor;
@@ -93,22 +92,31 @@ static const char *adopt(kl_arena *arena, plugin *p, const kl_plugin *exported) 
     if (missing_entry(p)) return kl_arena_format(arena, "its table lacks the entry `%s`", missing_entry(p));
     if (!has_sound_options(own))
         return "an option lacks its name or its choices, or they are not given with KL_OPTIONS";
-    p->name = own->name;
-    p->kind = own->kind;
+
+    /* Other threads may be reading what the manifest gave. */
+    const char *extensions = own->extensions ? own->extensions : "";
+    if (!p->kind) p->name = own->name, p->kind = own->kind;
     p->version = own->version ? own->version : "";
     p->summary = own->summary ? own->summary : "";
-    p->extensions = own->extensions ? own->extensions : "";
+    if (!p->extensions || strcmp(p->extensions, extensions) != 0) p->extensions = extensions;
     p->loaded = true;
     return NULL;
 }
 
-static void load(kl_arena *arena, plugin *p, bool with_trial) {
-    if (p->loaded || p->broken) return;
+static void try_to_load(kl_arena *arena, plugin *p, bool with_trial) {
     const char *cause = library_check(arena, p->path);
     if (!cause && with_trial && p->trial) cause = library_try(p->trial, p->path);
     const kl_plugin *exported = cause ? NULL : open_library(arena, p->path, &cause);
     if (exported) cause = adopt(arena, p, exported);
-    if (!p->loaded) p->broken = cause ? cause : "out of memory";
+    if (p->loaded) return;
+    (void)snprintf(p->cause, sizeof p->cause, "%s", cause ? cause : "out of memory");
+    p->broken = p->cause;
+}
+
+static void load(kl_arena *arena, plugin *p, bool with_trial) {
+    pthread_mutex_lock(&turn);
+    if (!p->loaded && !p->broken) try_to_load(arena, p, with_trial);
+    pthread_mutex_unlock(&turn);
 }
 
 void plugin_load(kl_arena *arena, plugin *p) { load(arena, p, !p->installed); }

@@ -1,27 +1,43 @@
 /* Builds the project's models for one experiment, and tells each the values of its parameters. */
 #include "session.h"
 
+#include <klein/translator.h>
+
+#include <math.h>
 #include <string.h>
 #include <strings.h>
 
 enum { COMPOSITION_LIMIT = 200 };
 
+static bool take_axis(const instance *built, const char *name, bool is_wanted, double *value) {
+    const experiment *e = built->experiment;
+    size_t index;
+    if (!axes_find(e->host, name, &index)) return false;
+    e->known[index] = true;
+    if (is_wanted) (built->model && built->model->sealed ? e->measured : built->reads)[index] = true;
+    return is_wanted && !isnan(e->point[index]) && (*value = e->point[index], true);
+}
+
 /* From strongest to weakest: MODEL.NAME, the model's `set.NAME`, and NAME. */
 static bool find_parameter(kl_parameters *self, const char *name, double *value) {
     instance *model = (instance *)self;
-    const experiment *e = model->experiment;
-    kl_host *host = e->host;
-    size_t own_index, shared_index;
-    axis *own = axes_find(host, kl_arena_format(e->arena, "%s.%s", model->blueprint->name, name), &own_index),
-         *shared = axes_find(host, name, &shared_index);
+    kl_arena *arena = model->experiment->arena;
     const double *set = kl_map_get(&model->set, name);
-    if (!kl_map_get(&model->asked, name))
-        kl_map_put(e->arena, &model->asked, kl_arena_format(e->arena, "%s", name), model);
-    if (shared) shared->known = true;
-    if (own) own->known = own->used = true, *value = e->point[own_index];
-    else if (set) *value = *set;
-    else if (shared) shared->used = true, *value = e->point[shared_index];
-    return own || set || shared;
+    if (!kl_map_get(&model->asked, name)) kl_map_put(arena, &model->asked, kl_arena_format(arena, "%s", name), model);
+    bool own = take_axis(model, kl_arena_format(arena, "%s.%s", model->blueprint->name, name), true, value);
+    if (!own && set) *value = *set;
+    return take_axis(model, name, !own && !set, value) || own || set;
+}
+
+double parameter_value(instance *built, const char *name) {
+    const experiment *e = built->experiment;
+    double value = NAN;
+    if (find_parameter(&built->table, name, &value)) return value;
+    kl_parser *parser = kl_parser_create(e->arena, argument_span(e->host, name, name), NULL);
+    kl_translator *translator = kl_translator_create(e->arena);
+    if (parser && translator) kl_translate_constant(translator, built->model->scope, kl_parse_path(parser), &value);
+    if (kl_fault_status(e->context) == KL_FAILED) kl_fault_clear(e->context);
+    return value;
 }
 
 static void offer_parameters(kl_parameters *self, kl_spelling *spelling) {
@@ -36,12 +52,16 @@ experiment *experiment_create(kl_host *host, kl_arena *arena, const double *poin
                       .context = kl_arena_context(arena),
                       .arena = arena,
                       .point = point,
-                      .instances = KL_ARRAY(arena, instance, host->blueprints.count)};
+                      .instances = KL_ARRAY(arena, instance, host->blueprints.count),
+                      .known = KL_ARRAY(arena, bool, host->axes.count),
+                      .measured = KL_ARRAY(arena, bool, host->axes.count)};
     for (size_t i = 0; e->instances && i < host->blueprints.count; i++)
         e->instances[i] = (instance){.table = {sizeof(kl_parameters), find_parameter, offer_parameters},
                                      .experiment = e,
-                                     .blueprint = host->blueprints.items[i]};
-    return e->instances ? e : NULL;
+                                     .blueprint = host->blueprints.items[i],
+                                     .reads = KL_ARRAY(arena, bool, host->axes.count),
+                                     .depends = KL_ARRAY(arena, bool, host->axes.count)};
+    return kl_fault_status(e->context) == KL_OK ? e : NULL;
 }
 
 kl_span setting_target(kl_span key) {
@@ -75,9 +95,8 @@ static kl_status evaluate_settings(const experiment *e, instance *built) {
     for (size_t i = 0; section && i < section->entries.count; i++) {
         kl_span name = setting_target(section->entries.items[i].key);
         double *value = name.source ? KL_NEW(e->arena, double) : NULL;
-        if (name.source &&
-            (!value || !axes_evaluate(e->host, e->arena, e->point, section->entries.items[i].text, value) ||
-             !kl_map_put(e->arena, &built->set, kl_span_copy(e->arena, name), value)))
+        if (name.source && (!value || !axes_evaluate(e, section->entries.items[i].text, built->reads, value) ||
+                            !kl_map_put(e->arena, &built->set, kl_span_copy(e->arena, name), value)))
             return kl_failure(e->context);
     }
     return KL_OK;
@@ -127,7 +146,8 @@ static kl_status read_model(const experiment *e, instance *built) {
 }
 
 static const kl_model *find_part(const kl_composition *self, kl_span name) {
-    experiment *e = ((instance *)self->parameters)->experiment;
+    instance *whole = (instance *)self->parameters;
+    experiment *e = whole->experiment;
     size_t index;
     blueprint *plan = project_find_model(e->host, name, &index);
     if (!plan) return NULL;
@@ -136,10 +156,11 @@ static const kl_model *find_part(const kl_composition *self, kl_span name) {
     if (e->depth == COMPOSITION_LIMIT)
         kl_fail(e->context, name, "compositions are nested deeper than the limit of %d", COMPOSITION_LIMIT);
     if (kl_fault_status(e->context) != KL_OK) return NULL;
-    plan->is_part = true;
+    e->instances[index].is_part = true;
     e->depth++;
     const instance *part = experiment_build(e, index);
     e->depth--;
+    for (size_t a = 0; part && a < e->host->axes.count; a++) whole->depends[a] |= part->depends[a];
     return part ? part->model : NULL;
 }
 
@@ -160,6 +181,7 @@ instance *experiment_build(experiment *e, size_t index) {
     kl_status status = built->model ? evaluate_settings(e, built) : kl_failure(e->context);
     if (status == KL_OK) status = plan->section && !plan->file.length ? compose_model(e, built) : read_model(e, built);
     if (status == KL_OK) status = kl_fault_status(e->context);
+    for (size_t a = 0; a < e->host->axes.count; a++) built->depends[a] |= built->reads[a];
     if (status == KL_OK && kl_model_seal(built->model) == KL_OK) return built;
     kl_fail(e->context, plan->file, "the model `%s` could not be built, and its plugin gave no reason", plan->name);
     built->model = NULL;

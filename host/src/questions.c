@@ -126,7 +126,7 @@ static kl_status want_arguments(const experiment *e, const questions *all, quest
 /* A part's own measures are reported on the composition, and not again on the part alone. */
 static kl_status want_all(const experiment *e, question *q, size_t index, bool suggestions) {
     const instance *built = &e->instances[index];
-    size_t first = built->blueprint->is_part && index != e->host->target ? built->model->measures.count : 0;
+    size_t first = built->is_part && index != e->host->target ? built->model->measures.count : 0;
     for (size_t i = 0; i < q->problem->measures.count; i++) {
         kl_measure *measure = q->problem->measures.items[i].value;
         bool is_carried = i < first && !built->model->measures.items[i]->is_suggestion;
@@ -140,7 +140,7 @@ kl_status questions_gather(experiment *e, questions *all) {
     size_t first = host->request.model ? host->target : 0,
            end = host->request.model ? host->target + 1 : host->blueprints.count;
     for (size_t i = first; i < end; i++) {
-        question q = {.problem = questions_problem(e, i)};
+        question q = {.problem = questions_problem(e, i), .built = &e->instances[i]};
         if (!q.problem || !KL_APPEND(e->arena, *all, q)) return kl_failure(e->context);
     }
     if (host->measure_arguments.count) return want_arguments(e, all, &all->items[host->target - first]);
@@ -150,4 +150,28 @@ kl_status questions_gather(experiment *e, questions *all) {
         wanted += all->items[i - first].wanted.count;
     }
     return wanted ? KL_OK : want_all(e, &all->items[host->target - first], host->target, true);
+}
+
+static kl_status select_on(experiment *e, size_t index, const kl_topic *topic, question *q) {
+    const kl_host *host = e->host;
+    bool is_new = !q->problem;
+    if (is_new && !(q->problem = questions_problem(e, index))) return kl_failure(e->context);
+    for (size_t i = 0; is_new && index == host->target && i < host->measure_arguments.count; i++)
+        if (!is_plain_name(host->measure_arguments.items[i]) &&
+            !declare_argument(e, q->problem, host->measure_arguments.items[i]))
+            return kl_failure(e->context);
+    kl_measure *measure = kl_map_get(&q->problem->measures, topic->measure);
+    return measure ? want(e, q, measure)
+                   : kl_fail(e->context, KL_NOWHERE, "`%s` has no measure `%s`", topic->model, topic->measure);
+}
+
+kl_status questions_select(experiment *e, const kl_topic *const *topics, size_t count, questions *all) {
+    if (count == 0) return questions_gather(e, all);
+    for (size_t i = 0; i < e->host->blueprints.count; i++) {
+        question q = {.built = &e->instances[i]};
+        for (size_t k = 0; k < count; k++)
+            if (strcmp(topics[k]->model, q.built->blueprint->name) == 0) KL_TRY(select_on(e, i, topics[k], &q));
+        if (q.problem && !KL_APPEND(e->arena, *all, q)) return kl_failure(e->context);
+    }
+    return KL_OK;
 }

@@ -6,13 +6,13 @@
 #include "sections.h"
 
 #include <klein/host.h>
+#include <klein/journal.h>
 
 /* A parameter that the user has set. */
 typedef struct {
     kl_axis values;
-    kl_span key;
     bool from_command_line;
-    bool known, used; /* whether anything asked for it, and whether anything then took its value */
+    bool is_varied; /* it tells experiments apart */
 } axis;
 
 /* A model of the project. */
@@ -20,7 +20,6 @@ typedef struct {
     const char *name;
     const ini_section *section; /* NULL for a bare model */
     kl_span file;
-    bool is_part; /* of a composition */
 } blueprint;
 
 /* One stage of a pipeline. */
@@ -37,6 +36,7 @@ typedef struct {
     bool is_alone;              /* what its stages do not answer goes to no other solver, and is no failure */
 } pipeline;
 
+/* A job works on a copy that has a context, an arena and axes of its own. */
 struct kl_host {
     kl_context *context;
     kl_arena *arena;
@@ -51,6 +51,7 @@ struct kl_host {
     size_t target; /* the blueprint that is solved */
     bool request_checked;
     plugin *writer, *exporter;
+    kl_journal *journal; /* may be NULL */
 };
 
 /* settings.c: configuration and project files. */
@@ -73,8 +74,7 @@ blueprint *project_find_model(const kl_host *host, kl_span name, size_t *index);
 kl_status axes_read(kl_host *host);
 axis *axes_find(const kl_host *host, const char *name, size_t *index);
 
-/* A constant expression. Its names are axes, at `point`; with no point it may have none. */
-bool axes_evaluate(const kl_host *host, kl_arena *arena, const double *point, kl_span text, double *value);
+axis *axes_add(kl_host *host, kl_span name, size_t *index); /* finds it, or adds one whose value is NaN */
 
 /* One value for each axis, and all that is built for them. */
 typedef struct experiment experiment;
@@ -87,6 +87,10 @@ typedef struct {
     kl_map asked;
     kl_model *model;
     plugin *maker;
+    bool is_part; /* of a composition */
+
+    /* For each axis: whether building took its value, and whether that or a part's building did. */
+    bool *reads, *depends;
 } instance;
 
 struct experiment {
@@ -96,12 +100,18 @@ struct experiment {
     const double *point;
     instance *instances; /* one for each blueprint */
     unsigned depth;      /* of compositions being built */
-    bool is_quiet;
+
+    /* For each axis: whether anything asked for it, and whether a measure took its value. */
+    bool *known, *measured;
 };
+
+/* A constant expression whose names are axes. It marks those that it reads. */
+bool axes_evaluate(const experiment *e, kl_span text, bool *reads, double *value);
 
 /* models.c: builds models. */
 experiment *experiment_create(kl_host *host, kl_arena *arena, const double *point);
 instance *experiment_build(experiment *e, size_t index);
+double parameter_value(instance *built, const char *name); /* as set, or else its default; NaN for no constant */
 
 /* A plugin's options from a section's keys, but for a model's `set.` keys and those in `own`, which ends with NULL. */
 kl_options *options_from_section(kl_arena *arena, const plugin *p, const ini_section *section, const char *const *own);
@@ -112,16 +122,21 @@ kl_span setting_target(kl_span key);
 /* questions.c: which measures are wanted, on which models. */
 typedef struct {
     kl_problem *problem;
+    instance *built;
     KL_VECTOR(kl_measure *) wanted;
 } question;
 
 typedef KL_VECTOR(question) questions;
 
 kl_status questions_gather(experiment *e, questions *all);
+kl_status questions_select(experiment *e, const kl_topic *const *topics, size_t count, questions *all);
 kl_problem *questions_problem(experiment *e, size_t index); /* with every measure declared, and none translated */
 
 /* unused.c: fails where the user has set a parameter that nothing has. */
 kl_status unused_check(experiment *e);
+
+/* The same, and where there is no measure; once, since every experiment would have these faults. */
+kl_status request_check(experiment *e, const questions *all);
 
 /* Sets an option to what a flag gave, if it gave anything. */
 kl_status set_from_flag(const kl_host *host, kl_options *options, const char *flag, const char *key, const char *value);
@@ -147,12 +162,39 @@ typedef struct {
 kl_status planner_deliver(kl_host *host, const pipeline *line, const kl_problem *problem, const delivery *to);
 bool has_word(const char *words, const char *word, size_t length); /* in a list with spaces, which may be NULL */
 
-/* experiment.c: solves one experiment. A fault in it is kept in the record, and shown unless `is_quiet`. */
-kl_run_record *experiment_run(kl_host *host, const pipeline *line, const double *point, bool is_quiet);
-kl_status experiment_check(experiment *e, const questions *all); /* for faults that every experiment would have */
+/* Some experiments, and what is wanted of each: the topics, or with none what the user asked for. */
+typedef struct {
+    const pipeline *line;
+    const kl_topic *const *topics;
+    size_t topic_count;
+    const double *points;
+    size_t count;
+} assignment;
 
-/* solve.c: fills what every study is given. */
+/* experiment.c: solves experiments, together where their models are the same. A fault in one is kept in its record.
+ * What plugins say is kept there too, and is also shown at once if `is_live`. */
+kl_status experiments_run(kl_host *host, const assignment *a, bool is_live, kl_run_record **runs);
+bool questions_alike(const question *p, const question *q);
+
+/* groups.c: sorts experiments into groups that differ only where no model looks, by giving each a number from 0. With
+ * several, it also checks the request. */
+kl_status groups_find(kl_host *host, const assignment *a, size_t *groups);
+
+/* orders.c: an assignment as bytes, and the work on one. The reply is a run for each point. */
+void order_write(const kl_host *host, const assignment *a, kl_buffer *out);
+kl_status order_fulfil(const kl_host *host, const pipeline *line, kl_context *context, kl_parcel order, bool is_live,
+                       kl_buffer *reply);
+
+/* batch.c: has a runner do an assignment. */
+kl_status batch_run(kl_host *host, const plugin *runner, const assignment *a, bool is_quiet, kl_run_record **runs);
+void batch_tell(const kl_host *host, kl_context *context, const kl_run_record *run); /* what is not yet shown */
+
+/* survey.c */
+const kl_survey *survey_take(kl_host *host, const double *point);
+
+/* solve.c: fills what every study is given, and notes the origin of its report. */
 kl_status laboratory_open(kl_host *host, const plugin *study, const ini_section *section, kl_laboratory *table);
+const kl_report *laboratory_close(const kl_host *host, kl_report *report);
 
 /* inspect.c: for the commands that look at one experiment, with the first value of each parameter. */
 const kl_report *inspect(kl_host *host, kl_status (*look)(kl_report *report, experiment *e, const void *data),

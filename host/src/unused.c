@@ -1,10 +1,10 @@
-/* Checks that every parameter that the user set is one that something has. */
+/* Checks that every parameter that the user set is one that something has, and that something is asked. */
 #include "session.h"
 
 static kl_span first_unknown(const experiment *e, const instance **owner) {
     const kl_host *host = e->host;
     for (size_t i = 0; i < host->axes.count; i++)
-        if (!host->axes.items[i]->known) return host->axes.items[i]->key;
+        if (!e->known[i]) return host->axes.items[i]->values.key;
     for (const instance *built = e->instances; built < e->instances + host->blueprints.count; built++)
         for (size_t k = 0; built->model && built->blueprint->section && k < built->blueprint->section->entries.count;
              k++) {
@@ -54,10 +54,23 @@ kl_status unused_check(experiment *e) {
     if (name.source) return fail_unknown(e, name, owner);
     for (size_t i = 0; i < e->host->axes.count; i++) {
         const axis *set = e->host->axes.items[i];
-        if (!set->used)
-            kl_say(e->context, KL_WARNING, set->key,
+        bool used = e->measured[i];
+        for (size_t k = 0; k < e->host->blueprints.count; k++) used |= e->instances[k].reads[i];
+        if (!used)
+            kl_say(e->context, KL_WARNING, set->values.key,
                    "this has no effect: each model that has `%s` takes its value from a stronger setting",
                    set->values.name);
     }
     return KL_OK;
+}
+
+kl_status request_check(experiment *e, const questions *all) {
+    if (e->host->request_checked) return KL_OK;
+    KL_TRY(unused_check(e));
+    for (size_t i = 0; i < all->count; i++) e->host->request_checked |= all->items[i].wanted.count > 0;
+    if (e->host->request_checked) return KL_OK;
+    return kl_fail(
+        e->context, KL_NOWHERE,
+        "%s has no measure: ask for one, as in --measure 'm = steady(...)', or see what it has with `klein check`",
+        e->host->request.file);
 }

@@ -14,6 +14,11 @@ typedef struct kl_request {
     const char *model, *pipeline, *runner, *seed, *threads, *memory;
     const char *const *sets, *const *measures, *const *measure_files, *const *plugin_folders;
     const char *const *further_files; /* of a bare model that is written in several */
+
+    /* The file that the results are meant for. Finished experiments are then kept in OUTPUT.journal. With `resume`,
+     * those that it holds are not done again. */
+    const char *output;
+    bool resume;
 } kl_request;
 
 typedef struct kl_host kl_host;
@@ -25,6 +30,9 @@ void kl_host_close(kl_host *host);
 /* Reports live as long as the host. A run that fails is a record in the report, and its fault has been shown. */
 const kl_report *kl_host_solve(kl_host *host);
 const kl_report *kl_host_check(kl_host *host, bool explore);
+
+/* Deletes the journal. Call it once the report is safely written. */
+void kl_host_forget(kl_host *host);
 
 /* Runs each pipeline in a child process, and judges the answers. The list ends with NULL; an empty one stands for every
  * solver that applies. Any argument but the host may be NULL. */

@@ -38,7 +38,7 @@ static void put_cell(sheet *s, kl_cell cell) {
     else put_number(s, cell.number);
 }
 
-static void put_run(sheet *s, const kl_run_record *run, const kl_map *measures) {
+static void put_run(sheet *s, const kl_run_record *run, const kl_map *measures, const kl_facts *origin) {
     const char *reason = run->reason;
     for (size_t i = 0; i < run->parameters.count; i++) put_cell(s, run->parameters.items[i].value);
     for (size_t i = 0; i < measures->count; i++) {
@@ -52,6 +52,7 @@ static void put_run(sheet *s, const kl_run_record *run, const kl_map *measures) 
     put_text(s, run->pipeline, "");
     put_text(s, kl_outcome_name(run->outcome), "");
     put_text(s, reason ? reason : "", "");
+    for (size_t i = 0; i < origin->count; i++) put_cell(s, origin->items[i].value);
     end_row(s);
 }
 
@@ -66,8 +67,10 @@ static bool put_runs(sheet *s, const kl_report *report) {
         put_text(s, measures.items[i].name, "_error_kind");
     }
     kl_buffer_print(s->out, "%spipeline,status,reason", s->in_row ? "," : "");
+    const kl_facts *origin = report->is_filed ? &report->origin : &(kl_facts){0};
+    for (size_t i = 0; i < origin->count; i++) kl_buffer_print(s->out, ",%s", origin->items[i].name);
     end_row(s);
-    for (size_t i = 0; i < report->runs.count; i++) put_run(s, report->runs.items[i], &measures);
+    for (size_t i = 0; i < report->runs.count; i++) put_run(s, report->runs.items[i], &measures, origin);
     return true;
 }
 

@@ -57,7 +57,8 @@ static void put_page(page *p) {
                    kl_phrase_run(p->arena, &p->varying, report->runs.items[i], SIZE_MAX));
     put_histories(p);
     if (!report->tables_suffice) put_methods(p);
-    PUT(p, "<footer>Klein %s</footer>\n</body>\n</html>\n", kl_version());
+    if (report->origin.count) put_text(p, "<footer>", kl_phrase_origin(p->arena, report), "</footer>\n");
+    PUT(p, "</body>\n</html>\n");
 }
 
 static kl_status write_report(kl_context *context, const kl_report *report, kl_buffer *out) {

@@ -96,7 +96,7 @@ static int add_text(const char *bytes, size_t length, void *out) {
 
 static kl_status write_report(kl_context *context, const kl_report *report, kl_buffer *out) {
     json_t *object = json_pack("{siss}", "format", FORMAT, "klein", kl_version());
-    int failed = add_facts(object, &report->facts);
+    int failed = add_facts(object, &report->origin) | add_facts(object, &report->facts);
     if (report->runs.count) {
         json_t *runs = json_array();
         for (size_t i = 0; i < report->runs.count; i++)

@@ -96,7 +96,7 @@ static void print_tables(kl_buffer *out, const kl_tables *tables, bool titled, c
     }
 }
 
-static kl_status write_report(kl_context *context, const kl_report *report, kl_buffer *out) {
+static kl_status print_report(kl_context *context, const kl_report *report, kl_buffer *out) {
     if (report->tables_suffice) {
         print_tables(out, &report->tables, true, "");
         return KL_OK;
@@ -109,6 +109,12 @@ static kl_status write_report(kl_context *context, const kl_report *report, kl_b
                      kl_phrase_run(report->arena, &varying, report->runs.items[i], SIZE_MAX));
     print_tables(out, &report->tables, out->length || report->tables.count > 1, "");
     return out->length == 0 || print_methods(out, report) ? kl_fault_status(context) : kl_failure(context);
+}
+
+static kl_status write_report(kl_context *context, const kl_report *report, kl_buffer *out) {
+    KL_TRY(print_report(context, report, out));
+    if (report->is_filed) kl_buffer_print(out, "\n%s\n", kl_phrase_origin(report->arena, report));
+    return kl_fault_status(context);
 }
 
 static const kl_writer writer = {.size = sizeof writer, .write = write_report};

@@ -32,7 +32,8 @@ typedef struct kl_listener {
 /* The listener is copied, and may be NULL. Returns NULL when out of memory. */
 kl_context *kl_context_create(const kl_listener *listener);
 
-/* A context for another thread. It has a fault of its own and shares the rest. Destroy it before its parent. */
+/* A context for another thread. It has a fault and a number of threads of its own, and shares the rest. Destroy it
+ * before its parent. */
 kl_context *kl_context_fork(kl_context *parent);
 
 /* Destroying the first context also frees every source. Free what was allocated through it before that. */
@@ -64,6 +65,16 @@ static inline kl_status kl_failure(const kl_context *context) {
 /* Shows a message at once. */
 void kl_say(kl_context *context, kl_severity severity, kl_span where, const char *format, ...) KL_PRINTF(4, 5);
 
+/* From now on the messages of this context and of its new forks go to `keep`, from one thread at a time. Only those for
+ * which it returns true are shown. NULL ends that. */
+void kl_context_divert(kl_context *context,
+                       bool (*keep)(void *data, kl_severity severity, kl_span where, const char *text), void *data);
+
+/* For work that shares the memory budget with other work. Once this context or a new fork of it is refused memory, it
+ * is starved: it counts as cancelled, so that the work can be done again alone and does not turn to a lesser method. */
+void kl_context_crowd(kl_context *context);
+bool kl_context_is_starved(const kl_context *context);
+
 /* Long work calls this at least ten times a second. It reports progress, and returns KL_CANCELLED, with the fault
  * recorded, once the user has asked to stop. A call costs about as much as reading the clock. */
 kl_status kl_poll(kl_context *context, const char *format, ...) KL_PRINTF(2, 3);
@@ -71,7 +82,7 @@ kl_status kl_poll(kl_context *context, const char *format, ...) KL_PRINTF(2, 3);
 /* Seconds on a clock that never goes back. */
 double kl_seconds(void);
 
-/* Resources, shared by all forks. The defaults are every core, seed 1, and four fifths of the machine's memory. */
+/* Resources. The defaults are every core, seed 1, and four fifths of the machine's memory. */
 unsigned kl_context_threads(const kl_context *context);
 uint64_t kl_context_seed(const kl_context *context);
 size_t kl_context_budget(const kl_context *context);

@@ -113,6 +113,10 @@ kl_status kl_model_attach(kl_model *model, const kl_observer *observer);
 /* Checks what can be checked without a state, and works out the properties. */
 kl_status kl_model_seal(kl_model *model);
 
+/* Whether two models have the same state variables, actions and observers, written alike. Their scopes, measures and
+ * facets are not compared. */
+bool kl_model_equal(const kl_model *a, const kl_model *b);
+
 /* Code that holds where no action can complete. */
 const kl_code *kl_model_deadlock(kl_arena *arena, const kl_model *model);
 

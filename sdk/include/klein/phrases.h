@@ -25,6 +25,9 @@ const char *kl_phrase_run(kl_arena *arena, const kl_variation *variation, const 
 /* As in "explore | direct", or in detail "explore (11 states, 20 transitions) | direct". */
 const char *kl_phrase_steps(kl_arena *arena, const kl_run_record *run, bool in_detail);
 
+/* As in "klein 0.1.0, seed 1, inputs 84f0c3d2a1b59e67". Empty for a report that has no origin. */
+const char *kl_phrase_origin(kl_arena *arena, const kl_report *report);
+
 /* What sort of error an answer has, as in "95% confidence". */
 const char *kl_phrase_claim(kl_arena *arena, const kl_answer *answer);
 

@@ -53,6 +53,13 @@ const kl_code *kl_problem_add_reward(kl_problem *problem, const kl_reward *rewar
 /* Attaches the observers that the rewards read, and seals the model. */
 kl_status kl_problem_seal(kl_problem *problem);
 
+/* Solving several sealed problems as one. They must be made from equal models. `alike` says whether that is sound and
+ * loses none of the model's structure. `pool` gives a problem on the same model with no measure yet, and `absorb` adds
+ * to it a translated measure of a problem that is alike, and returns the copy. The originals must outlive the pool. */
+bool kl_problem_alike(const kl_problem *a, const kl_problem *b);
+kl_problem *kl_problem_pool(const kl_problem *problem);
+kl_measure *kl_problem_absorb(kl_problem *pool, const kl_problem *from, const kl_measure *measure);
+
 /* Works out a measure from the answers for the problem's rewards, with their errors carried through. Confidence
  * intervals are combined by Bonferroni's inequality, which needs no independence. */
 kl_status kl_problem_evaluate(const kl_problem *problem, const kl_measure *measure, kl_answer *const *answers,

@@ -57,6 +57,15 @@ typedef struct kl_result {
 
 typedef enum kl_outcome { KL_RUN_DONE, KL_RUN_SHORT, KL_RUN_FAILED } kl_outcome;
 
+/* What was said while an experiment ran. */
+typedef struct kl_message {
+    kl_severity severity;
+    kl_span where;
+    const char *text;
+    bool is_outcome; /* it says that the run failed or fell short */
+    bool was_shown;
+} kl_message;
+
 /* One experiment through one pipeline. */
 typedef struct kl_run_record {
     kl_facts parameters;
@@ -67,6 +76,7 @@ typedef struct kl_run_record {
     KL_VECTOR(kl_result *) results;
     kl_tables tables;
     kl_facts facts;
+    KL_VECTOR(kl_message *) messages;
     bool declined; /* it failed only because its methods do not apply */
 } kl_run_record;
 
@@ -76,6 +86,8 @@ typedef struct kl_report {
     KL_VECTOR(kl_run_record *) runs;
     kl_tables tables;
 
+    kl_facts origin; /* what it takes to repeat the results: `klein` (the version), `seed`, and `inputs` (a hash) */
+    bool is_filed;   /* it goes to a file, so even a terse writer shows the origin */
     bool tables_suffice; /* the tables show the runs' results, so a writer for people need not list those again */
     bool disagrees;      /* answers differ by more than their errors allow */
     bool is_incomplete;  /* something that was asked for has no answer */

@@ -14,6 +14,9 @@ const kl_source *kl_source_read(kl_context *context, const char *path, kl_span a
 
 bool kl_source_was_read(kl_context *context, const char *path);
 
+/* The files that were read, in that order: the first for NULL, and NULL after the last. */
+const kl_source *kl_source_next_file(kl_context *context, const kl_source *previous);
+
 /* A copy of a text that is no file, such as a command-line argument. Messages call it `name`. */
 const kl_source *kl_source_from_text(kl_context *context, const char *name, const char *text);
 

@@ -15,6 +15,11 @@ enum { MESSAGE_ROOM = 4096 };
 struct kl_context {
     kl_shared *shared;
     bool owns_shared;
+    unsigned threads;
+    kl_context *diverter, *crowded; /* the nearest of it and its ancestors for which that was asked, or NULL */
+    bool (*keep)(void *data, kl_severity severity, kl_span where, const char *text);
+    void *keep_data;
+    atomic_bool starved;
     kl_status status;
     kl_span where;
     char reason[MESSAGE_ROOM];
@@ -30,7 +35,7 @@ kl_context *kl_context_create(const kl_listener *listener) {
     }
     if (listener) kl_table_copy(&shared->listener, sizeof shared->listener, listener);
     shared->reported = kl_seconds();
-    shared->threads = kl_machine_cores();
+    context->threads = kl_machine_cores();
     shared->seed = 1;
     shared->budget = kl_machine_memory() / 5 * 4;
     context->shared = shared;
@@ -40,14 +45,17 @@ kl_context *kl_context_create(const kl_listener *listener) {
 
 kl_context *kl_context_fork(kl_context *parent) {
     kl_context *context = calloc(1, sizeof *context);
-    if (context) context->shared = parent->shared;
-    else kl_raise(parent, KL_EXHAUSTED, KL_NOWHERE, "out of memory");
+    if (!context) return kl_raise(parent, KL_EXHAUSTED, KL_NOWHERE, "out of memory"), NULL;
+    context->shared = parent->shared;
+    context->threads = parent->threads;
+    context->diverter = parent->diverter;
+    context->crowded = parent->crowded;
     return context;
 }
 
 void kl_context_destroy(kl_context *context) {
     if (context && context->owns_shared) {
-        kl_sources_free(context->shared->sources);
+        kl_sources_free(context->shared);
         pthread_mutex_destroy(&context->shared->lock);
         free(context->shared);
     }
@@ -55,6 +63,20 @@ void kl_context_destroy(kl_context *context) {
 }
 
 kl_shared *kl_context_shared(const kl_context *context) { return context->shared; }
+
+void kl_context_divert(kl_context *context,
+                       bool (*keep)(void *data, kl_severity severity, kl_span where, const char *text), void *data) {
+    context->diverter = keep ? context : NULL;
+    context->keep = keep;
+    context->keep_data = data;
+}
+
+void kl_context_crowd(kl_context *context) { context->crowded = context; }
+bool kl_context_is_starved(const kl_context *context) { return context->crowded && context->crowded->starved; }
+
+void kl_context_starve(kl_context *context) {
+    if (context->crowded) context->crowded->starved = true;
+}
 
 /* Where the text does not fit it is cut between characters. */
 KL_PRINTF(3, 0) static void write_message(char *room, size_t size, const char *format, va_list arguments) {
@@ -103,20 +125,22 @@ void kl_fault_clear(kl_context *context) {
 
 void kl_say(kl_context *context, kl_severity severity, kl_span where, const char *format, ...) {
     kl_shared *shared = context->shared;
-    if (!shared->listener.message) return;
+    const kl_context *diverter = context->diverter;
     char text[MESSAGE_ROOM];
     va_list arguments;
     va_start(arguments, format);
     write_message(text, sizeof text, format, arguments);
     va_end(arguments);
     pthread_mutex_lock(&shared->lock);
-    shared->listener.message(shared->listener.data, severity, where, text);
+    if ((!diverter || diverter->keep(diverter->keep_data, severity, where, text)) && shared->listener.message)
+        shared->listener.message(shared->listener.data, severity, where, text);
     pthread_mutex_unlock(&shared->lock);
 }
 
 kl_status kl_poll(kl_context *context, const char *format, ...) {
     kl_shared *shared = context->shared;
-    if (shared->listener.cancelled && shared->listener.cancelled(shared->listener.data))
+    if (kl_context_is_starved(context) ||
+        (shared->listener.cancelled && shared->listener.cancelled(shared->listener.data)))
         return kl_raise(context, KL_CANCELLED, KL_NOWHERE, "interrupted");
     if (!shared->listener.progress || pthread_mutex_trylock(&shared->lock) != 0) return KL_OK;
     double now = kl_seconds();
@@ -139,10 +163,10 @@ double kl_seconds(void) {
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
-unsigned kl_context_threads(const kl_context *context) { return context->shared->threads; }
+unsigned kl_context_threads(const kl_context *context) { return context->threads; }
 uint64_t kl_context_seed(const kl_context *context) { return context->shared->seed; }
 size_t kl_context_budget(const kl_context *context) { return context->shared->budget; }
 size_t kl_context_used(const kl_context *context) { return atomic_load(&context->shared->used); }
-void kl_context_set_threads(kl_context *context, unsigned threads) { context->shared->threads = threads ? threads : 1; }
+void kl_context_set_threads(kl_context *context, unsigned threads) { context->threads = threads ? threads : 1; }
 void kl_context_set_seed(kl_context *context, uint64_t seed) { context->shared->seed = seed; }
 void kl_context_set_budget(kl_context *context, size_t bytes) { context->shared->budget = bytes; }

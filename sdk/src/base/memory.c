@@ -39,6 +39,7 @@ static bool charge(kl_context *context, size_t bytes) {
         if (atomic_fetch_add(&shared->used, bytes) + bytes <= shared->budget) return true;
         atomic_fetch_sub(&shared->used, bytes);
     }
+    kl_context_starve(context);
     kl_raise(context, KL_EXHAUSTED, KL_NOWHERE, "the memory budget of %s is used up (--memory sets it)",
              kl_size_text(shared->budget).text);
     return false;
@@ -46,6 +47,7 @@ static bool charge(kl_context *context, size_t bytes) {
 
 static void *refuse(kl_context *context, size_t charged) {
     atomic_fetch_sub(&kl_context_shared(context)->used, charged);
+    kl_context_starve(context);
     kl_raise(context, KL_EXHAUSTED, KL_NOWHERE, "out of memory: the system refused %s", kl_size_text(charged).text);
     return NULL;
 }

@@ -9,17 +9,18 @@
 
 typedef struct kl_shared {
     kl_listener listener;
-    pthread_mutex_t lock; /* guards the listener's calls, `reported` and `sources` */
+    pthread_mutex_t lock; /* guards the listener's calls, `reported` and the sources */
     double reported;      /* when progress was last shown */
-    kl_source *sources;
-    unsigned threads;
+    kl_source *files;
+    kl_source **texts; /* the other sources, in chains by their hash */
     uint64_t seed;
     size_t budget;
     atomic_size_t used;
 } kl_shared;
 
 kl_shared *kl_context_shared(const kl_context *context);
-void kl_sources_free(kl_source *sources);
+void kl_context_starve(kl_context *context);
+void kl_sources_free(kl_shared *shared);
 
 /* What this process may use. */
 unsigned kl_machine_cores(void);

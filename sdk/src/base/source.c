@@ -2,6 +2,7 @@
 #include "decode.h"
 #include "shared.h"
 
+#include <klein/map.h>
 #include <klein/source.h>
 
 #include <errno.h>
@@ -21,7 +22,9 @@ struct kl_source {
     char name[];
 };
 
-void kl_sources_free(kl_source *sources) {
+enum { CHAINS = 1 << 14 };
+
+static void free_chain(kl_source *sources) {
     while (sources) {
         kl_source *next = sources->next;
         kl_free(sources->text);
@@ -30,8 +33,22 @@ void kl_sources_free(kl_source *sources) {
     }
 }
 
-/* Takes over the buffer. `file` is NULL for a text that is no file. */
-static kl_source *keep(const char *name, kl_buffer *text, const struct stat *file, kl_span origin) {
+void kl_sources_free(kl_shared *shared) {
+    free_chain(shared->files);
+    for (size_t i = 0; shared->texts && i < CHAINS; i++) free_chain(shared->texts[i]);
+    kl_free((void *)shared->texts);
+}
+
+static bool is_same(const kl_source *a, const kl_source *b) {
+    if (a->is_file) return a->device == b->device && a->inode == b->inode;
+    return a->origin.source == b->origin.source && a->origin.offset == b->origin.offset &&
+           a->origin.length == b->origin.length && a->length == b->length && strcmp(a->name, b->name) == 0 &&
+           memcmp(a->text, b->text, a->length) == 0;
+}
+
+/* Takes over the buffer. `file` is NULL for a text that is no file. Equal sources are kept once, so that a study's
+ * memory does not grow with each experiment. */
+static const kl_source *keep(const char *name, kl_buffer *text, const struct stat *file, kl_span origin) {
     size_t size = strlen(name) + 1;
     kl_source *source = text->failed ? NULL : kl_alloc(text->context, 1, sizeof *source + size);
     if (!source) {
@@ -46,20 +63,30 @@ static kl_source *keep(const char *name, kl_buffer *text, const struct stat *fil
                           .inode = file ? file->st_ino : 0};
     memcpy(source->name, name, size);
     kl_shared *shared = kl_context_shared(text->context);
+    size_t hash = file ? 0 : (kl_hash(source->text, source->length) + origin.offset) % CHAINS;
     pthread_mutex_lock(&shared->lock);
-    source->next = shared->sources;
-    shared->sources = source;
+    if (!file && !shared->texts) shared->texts = kl_alloc(text->context, CHAINS, sizeof(kl_source *));
+    kl_source **chain = file ? &shared->files : shared->texts ? &shared->texts[hash] : NULL;
+    while (chain && *chain && !is_same(*chain, source)) chain = &(*chain)->next;
+    if (chain && !*chain) *chain = source;
+    else free_chain(source);
+    source = chain ? *chain : NULL;
+    pthread_mutex_unlock(&shared->lock);
+    return source;
+}
+
+const kl_source *kl_source_next_file(kl_context *context, const kl_source *previous) {
+    kl_shared *shared = kl_context_shared(context);
+    pthread_mutex_lock(&shared->lock);
+    const kl_source *source = previous ? previous->next : shared->files;
     pthread_mutex_unlock(&shared->lock);
     return source;
 }
 
 static const kl_source *find_file(kl_context *context, const struct stat *file) {
-    kl_shared *shared = kl_context_shared(context);
-    pthread_mutex_lock(&shared->lock);
-    const kl_source *source = shared->sources;
-    while (source && !(source->is_file && source->device == file->st_dev && source->inode == file->st_ino))
-        source = source->next;
-    pthread_mutex_unlock(&shared->lock);
+    const kl_source *source = kl_source_next_file(context, NULL);
+    while (source && !(source->device == file->st_dev && source->inode == file->st_ino))
+        source = kl_source_next_file(context, source);
     return source;
 }
 

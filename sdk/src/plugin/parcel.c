@@ -1,6 +1,7 @@
 /* A count has seven bits in each byte, the lowest first, and a number is its eight bytes, the lowest first. A text is
  * its length plus one, or 0 for NULL, and its bytes. A list is its count and its items. */
 #include <klein/parcel.h>
+#include <klein/source.h>
 
 #include <string.h>
 
@@ -63,18 +64,18 @@ typedef struct {
 } carrier;
 
 static uint64_t carry_count(const carrier *c, uint64_t count, uint64_t most) {
-    if (c->out) kl_put_count(c->out, count);
+    if (!c->in) kl_put_count(c->out, count);
     else if ((count = kl_get_count(c->in)) > most) c->in->broken = true, count = 0;
     return count;
 }
 
 static void carry_number(const carrier *c, double *number) {
-    if (c->out) kl_put_number(c->out, *number);
+    if (!c->in) kl_put_number(c->out, *number);
     else *number = kl_get_number(c->in);
 }
 
 static void carry_text(const carrier *c, const char **text, bool is_optional) {
-    if (c->out) kl_put_text(c->out, *text);
+    if (!c->in) kl_put_text(c->out, *text);
     else if (!(*text = kl_get_text(c->arena, c->in)) && !is_optional) c->in->broken = true;
 }
 
@@ -87,7 +88,7 @@ static void carry_text(const carrier *c, const char **text, bool is_optional) {
 /* Carries a vector's count, and makes room for its items. */
 static size_t carry_length(const carrier *c, void *items, size_t *count, size_t *capacity, size_t size) {
     size_t length = carry_count(c, *count, c->in ? c->in->length : 0);
-    if (c->out) return length;
+    if (!c->in) return length;
     void *room = kl_arena_alloc(c->arena, length, size);
     memcpy(items, (const void *)&room, sizeof room);
     c->in->broken |= !room;
@@ -100,7 +101,7 @@ static size_t carry_length(const carrier *c, void *items, size_t *count, size_t 
          i < length && !((c)->in && (c)->in->broken); i++)
 
 /* The record that a pointer in a vector stands for, which is made when it is read. */
-#define RECORD(c, pointer, type) ((c)->out || ((pointer) = KL_NEW((c)->arena, type)) || !((c)->in->broken = true))
+#define RECORD(c, pointer, type) (!(c)->in || ((pointer) = KL_NEW((c)->arena, type)) || !((c)->in->broken = true))
 
 static void carry_cell(const carrier *c, kl_cell *cell) {
     carry_text(c, &cell->text, true);
@@ -141,16 +142,55 @@ static void carry_table(const carrier *c, kl_table *table) {
     if (c->in) c->in->broken |= !table->columns.count || table->cells.count % table->columns.count;
 }
 
+/* A place travels as its source's name, its line and the span within that. Unless this process has read the same file,
+ * it then points into a text that has only that line. */
+static void put_place(kl_buffer *out, kl_span where) {
+    kl_location at = where.source ? kl_span_locate(where) : (kl_location){0};
+    kl_put_text(out, at.name);
+    if (!at.name) return;
+    const uint64_t counts[] = {at.line, at.text.offset, at.span.offset - at.text.offset, at.span.length, (uint64_t)at.text.length + 1};
+    for (size_t i = 0; i < KL_COUNT(counts); i++) kl_put_count(out, counts[i]);
+    kl_buffer_add(out, kl_span_text(at.text), at.text.length);
+}
+
+static kl_span get_place(kl_arena *arena, kl_parcel *in) {
+    const char *name = kl_get_text(arena, in);
+    if (!name) return KL_NOWHERE;
+    uint64_t line = kl_get_count(in), start = kl_get_count(in), offset = kl_get_count(in), length = kl_get_count(in);
+    const char *text = kl_get_text(arena, in);
+    if ((in->broken |= !text || line == 0 || line - 1 > start || start > KL_SOURCE_LIMIT || offset > strlen(text))) return KL_NOWHERE;
+    kl_context *context = kl_arena_context(arena);
+    for (const kl_source *file = NULL; (file = kl_source_next_file(context, file));) {
+        kl_span rest = kl_span_part(kl_source_span(file), start, SIZE_MAX);
+        if (strcmp(kl_source_name(file), name) == 0 && strncmp(kl_span_text(rest), text, strlen(text)) == 0) return kl_span_part(rest, offset, length);
+    }
+    kl_buffer copy = {.context = context};
+    for (uint64_t i = 1; i < line; i++) kl_buffer_add(&copy, "\n", 1);
+    kl_buffer_add(&copy, text, strlen(text));
+    kl_span all = kl_source_span(kl_source_from_text(context, name, kl_buffer_text(&copy)));
+    kl_buffer_free(&copy);
+    return kl_span_part(all, line - 1 + offset, length);
+}
+
+static void carry_message(const carrier *c, kl_message *message) {
+    CARRY_ENUM(c, message->severity, KL_ERROR);
+    CARRY_ENUM(c, message->is_outcome, 1);
+    carry_text(c, &message->text, false);
+    if (c->in) message->where = get_place(c->arena, c->in);
+    else put_place(c->out, message->where);
+}
+
 /* Stored studies hold these records, so a new field needs a new format, and this one must still be read. */
 static void carry_run(const carrier *c, kl_run_record *run) {
     enum { FORMAT = 1 };
-    if (carry_count(c, FORMAT, FORMAT) != FORMAT) c->in->broken = true;
+    if (carry_count(c, FORMAT, FORMAT) != FORMAT && c->in) c->in->broken = true;
     carry_facts(c, &run->parameters);
     carry_text(c, &run->pipeline, false);
     CARRY_ENUM(c, run->outcome, KL_RUN_FAILED);
     CARRY_ENUM(c, run->declined, 1);
     carry_text(c, &run->reason, true);
     carry_facts(c, &run->facts);
+    CARRY_EACH(c, run->messages, i) if (RECORD(c, run->messages.items[i], kl_message)) carry_message(c, run->messages.items[i]);
     CARRY_EACH(c, run->steps, i) if (RECORD(c, run->steps.items[i], kl_step)) carry_step(c, run->steps.items[i]);
     CARRY_EACH(c, run->results, i)
     if (RECORD(c, run->results.items[i], kl_result)) carry_result(c, run->results.items[i]);

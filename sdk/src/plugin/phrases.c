@@ -114,3 +114,13 @@ const char *kl_phrase_legible(kl_arena *arena, const char *text) {
     *to = '\0';
     return copy;
 }
+
+const char *kl_phrase_origin(kl_arena *arena, const kl_report *report) {
+    const char *text = "";
+    for (size_t i = 0; text && i < report->origin.count; i++) {
+        kl_fact fact = report->origin.items[i];
+        text = kl_arena_format(arena, "%s%s%s %s", text, i ? ", " : "", fact.name,
+                               fact.value.text ? fact.value.text : kl_number_text(fact.value.number).text);
+    }
+    return text ? text : "";
+}
