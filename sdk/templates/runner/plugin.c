@@ -4,7 +4,7 @@
  * study's order whatever the runner does. */
 #include <klein/runner.h>
 
-/* A runner calls `work` once for each index, one call at a time, and stops at the first status other than KL_OK. An
+/* A runner calls `work` once for each index, and stops at the first status other than KL_OK. An
  * experiment that merely fails still gives KL_OK, and says so in its record. */
 static kl_status run(kl_context *context, const kl_jobs *jobs) {
     for (size_t left = jobs->count; left > 0; left--) {
