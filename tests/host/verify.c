@@ -27,8 +27,8 @@ static void expect_flaw(const char *flaw, const char *arguments, const char *phr
 }
 
 Test(verify, stock_plugins_conform) {
-    const char *names[] = {"direct.so",  "uniformisation.so", "lump.so", "sweep.so",
-                           "compare.so", "local.plugin",      "json.so", "dot.so"};
+    const char *names[] = {"direct.so",     "uniformisation.so", "lump.so", "sweep.so",
+                           "comparison.so", "local.plugin",      "json.so", "dot.so"};
     for (size_t i = 0; i < KL_COUNT(names); i++)
         expect_verdict(TEXT(STOCK "/%s", names[i]), 0, " conforms: | 0 failed");
     expect_verdict(STOCK "/san.so --sample " QUEUE, 0, "pass    san: malformed input, queue.san");
