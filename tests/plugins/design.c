@@ -282,6 +282,7 @@ Test(design, bad_keys_are_refused_with_their_place) {
         {"", "needs a factor"},
         {"factor.a = 2", "p.ini:7:12|two different values"},
         {"factor.a = 0..1 log", "p.ini:7:12|above 0"},
+        {"factor.a = 3..1", "p.ini:7:12|lower one first"},
         {"factor.a = 0.5..3 whole", "p.ini:7:12|is `whole`"},
         {"factor.a = 0..1 hole", "p.ini:7:17"},
         {"factor.a = 0..1\nfactor.a = 0..2", "p.ini:8:1|twice"},

@@ -29,7 +29,8 @@ static void gather(gathering *g, size_t length, size_t left, size_t from, const 
 static kl_status list_chains(const design *d, const fraction *f) {
     gathering g = {d, f, KL_ARRAY(d->arena, chain, (size_t)1 << f->bases), {0}};
     size_t longest = d->factors.count <= MOST_WITH_TRIPLES ? 3 : 2;
-    for (size_t length = 0; g.chains && length <= longest; length++) gather(&g, length, length, 0, "", 0, 1);
+    if (!g.chains) return kl_failure(d->context);
+    for (size_t length = 0; length <= longest; length++) gather(&g, length, length, 0, "", 0, 1);
     kl_table *table = NULL;
     for (size_t i = 0; i < g.order.count; i++) {
         const chain *c = &g.chains[g.order.items[i]];

@@ -182,7 +182,7 @@ static kl_status put_means(const analysis *a) {
         size_t each = a->count / f->level_count, period = stride;
         stride /= f->level_count;
         for (size_t level = 0; level < f->level_count; level++) {
-            for (size_t r = 0; r < each; r++) {
+            for (size_t r = 0; stride && r < each; r++) {
                 own[r] = a->answers[r / stride * period + level * stride + r % stride];
                 a->spare[r] = 1 / (double)each;
             }

@@ -101,7 +101,10 @@ static kl_status read_values(const design *d, factor *f, kl_span text) {
         f->low = bounds.lower, f->high = bounds.upper;
         return KL_OK;
     }
-    if (kl_fault_status(d->context) != KL_FAILED) return kl_failure(d->context);
+    kl_span head, tail;
+    bool are_bad_bounds = kl_fault_span(d->context).length == text.length && kl_span_split(text, "..", &head, &tail) &&
+                          !kl_span_split(text, ",", &head, &tail);
+    if (are_bad_bounds || kl_fault_status(d->context) != KL_FAILED) return kl_failure(d->context);
     kl_fault_clear(d->context);
     size_t count = 0;
     const double *values = kl_values_read(d->arena, text, &count);
@@ -204,7 +207,8 @@ kl_status factors_list(design *d) {
         kl_table_text(arena, table,
                       f->was_rounded                       ? "rounded to whole"
                       : has_fraction || f->numbers == REAL ? "real"
-                                                           : "whole");
+                      : f->numbers == WHOLE                ? "whole"
+                                                           : "as given");
     }
     return kl_fault_status(d->context);
 }

@@ -23,7 +23,7 @@ static kl_status add_values(design *d, const double *values) {
 }
 
 static kl_status add_coded(design *d, const double *codes) {
-    double values[MOST_FACTORS];
+    double values[MOST_FACTORS] = {0};
     for (size_t i = 0; i < d->factors.count; i++) values[i] = factor_value(&d->factors.items[i], codes[i]);
     return add_values(d, values);
 }
@@ -50,7 +50,7 @@ static kl_status spread_levels(design *d, factor *f) {
 /* The first factor changes slowest. */
 static kl_status add_factorial(design *d) {
     const kl_options *options = d->laboratory->options;
-    double total = 1, values[MOST_FACTORS];
+    double total = 1, values[MOST_FACTORS] = {0};
     for (size_t i = 0; i < d->factors.count; i++) {
         factor *f = &d->factors.items[i];
         if (!f->levels) KL_TRY(spread_levels(d, f));
@@ -70,7 +70,7 @@ static kl_status add_factorial(design *d) {
 }
 
 static kl_status add_corners(design *d, const fraction *f, double reach) {
-    double codes[MOST_FACTORS];
+    double codes[MOST_FACTORS] = {0};
     for (unsigned r = 0; r < 1U << f->bases; r++) {
         unsigned lows = 0; /* the first base changes slowest */
         for (size_t b = 0; b < f->bases; b++) lows |= (~r >> (f->bases - 1 - b) & 1) << b;
@@ -115,7 +115,7 @@ static kl_status add_screening(design *d) {
     if (given && (order < least || order > MOST_FACTORS + 1 || !hadamard_exists(order)))
         return kl_fail(d->context, given->text, "`runs` must be a multiple of 4 from %zu to %d here, other than 92",
                        least, MOST_FACTORS + 1);
-    double codes[MOST_FACTORS];
+    double codes[MOST_FACTORS] = {0};
     for (size_t r = 0; r < order; r++) {
         for (size_t i = 0; i < count; i++) codes[i] = hadamard_entry(order, r, order - count + i);
         KL_TRY(add_coded(d, codes));
