@@ -48,7 +48,8 @@ static kl_status run_side_by_side(kl_context *context, queue *q, unsigned count)
     for (worker *w = workers; w < workers + count; w++) {
         if (w->has_thread) pthread_join(w->thread, NULL);
         if (w->context && kl_fault_status(w->context) != KL_OK && !kl_context_is_starved(w->context))
-            kl_raise(context, kl_fault_status(w->context), kl_fault_span(w->context), "%s", kl_fault_reason(w->context));
+            kl_raise(context, kl_fault_status(w->context), kl_fault_span(w->context), "%s",
+                     kl_fault_reason(w->context));
         kl_context_destroy(w->context);
     }
     kl_free(workers);

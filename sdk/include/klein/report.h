@@ -86,8 +86,8 @@ typedef struct kl_report {
     KL_VECTOR(kl_run_record *) runs;
     kl_tables tables;
 
-    kl_facts origin; /* what it takes to repeat the results: `klein` (the version), `seed`, and `inputs` (a hash) */
-    bool is_filed;   /* it goes to a file, so even a terse writer shows the origin */
+    kl_facts origin;     /* what it takes to repeat the results: `klein` (the version), `seed`, and `inputs` (a hash) */
+    bool is_filed;       /* it goes to a file, so even a terse writer shows the origin */
     bool tables_suffice; /* the tables show the runs' results, so a writer for people need not list those again */
     bool disagrees;      /* answers differ by more than their errors allow */
     bool is_incomplete;  /* something that was asked for has no answer */

@@ -5,7 +5,9 @@
 
 #include <string.h>
 
-static void mark_use(void *data, kl_use how, uint32_t index) { ((bool *)data)[2 * (size_t)index + (how == KL_USE_LABEL)] = true; }
+static void mark_use(void *data, kl_use how, uint32_t index) {
+    ((bool *)data)[2 * (size_t)index + (how == KL_USE_LABEL)] = true;
+}
 
 /* A symmetry or a focus is the greater the less the rewards look at. */
 static bool look_at_the_same(const kl_problem *a, const kl_problem *b) {
@@ -28,7 +30,9 @@ static bool asks_for_tables(const kl_problem *problem) {
 
 bool kl_problem_alike(const kl_problem *a, const kl_problem *b) {
     const kl_model *x = a->model, *y = b->model;
-    if (asks_for_tables(a) || asks_for_tables(b) || x->variables.count != y->variables.count || x->label_count != y->label_count) return false;
+    if (asks_for_tables(a) || asks_for_tables(b) || x->variables.count != y->variables.count ||
+        x->label_count != y->label_count)
+        return false;
     if ((x->observers.count || y->observers.count) && !kl_model_equal(x, y)) return false;
     return (!kl_map_get(&x->facets, KL_SYMMETRY) && !kl_map_get(&x->facets, KL_FOCUS)) || look_at_the_same(a, b);
 }
@@ -52,6 +56,9 @@ static const kl_code *renumber(void *data, const kl_code *leaf) {
 kl_measure *kl_problem_absorb(kl_problem *pool, const kl_problem *from, const kl_measure *measure) {
     kl_measure *copy = kl_arena_copy(pool->arena, measure, 1, sizeof *measure);
     const char *key = kl_arena_format(pool->arena, "%zu", pool->measures.count);
-    if (!copy || !key || (copy->formula && !(copy->formula = kl_code_replace(pool->arena, copy->formula, renumber, &(move){pool, from})))) return NULL;
+    if (!copy || !key ||
+        (copy->formula &&
+         !(copy->formula = kl_code_replace(pool->arena, copy->formula, renumber, &(move){pool, from}))))
+        return NULL;
     return kl_map_put(pool->arena, &pool->measures, key, copy) ? copy : NULL;
 }

@@ -148,7 +148,8 @@ static void put_place(kl_buffer *out, kl_span where) {
     kl_location at = where.source ? kl_span_locate(where) : (kl_location){0};
     kl_put_text(out, at.name);
     if (!at.name) return;
-    const uint64_t counts[] = {at.line, at.text.offset, at.span.offset - at.text.offset, at.span.length, (uint64_t)at.text.length + 1};
+    const uint64_t counts[] = {at.line, at.text.offset, at.span.offset - at.text.offset, at.span.length,
+                               (uint64_t)at.text.length + 1};
     for (size_t i = 0; i < KL_COUNT(counts); i++) kl_put_count(out, counts[i]);
     kl_buffer_add(out, kl_span_text(at.text), at.text.length);
 }
@@ -158,11 +159,13 @@ static kl_span get_place(kl_arena *arena, kl_parcel *in) {
     if (!name) return KL_NOWHERE;
     uint64_t line = kl_get_count(in), start = kl_get_count(in), offset = kl_get_count(in), length = kl_get_count(in);
     const char *text = kl_get_text(arena, in);
-    if ((in->broken |= !text || line == 0 || line - 1 > start || start > KL_SOURCE_LIMIT || offset > strlen(text))) return KL_NOWHERE;
+    if ((in->broken |= !text || line == 0 || line - 1 > start || start > KL_SOURCE_LIMIT || offset > strlen(text)))
+        return KL_NOWHERE;
     kl_context *context = kl_arena_context(arena);
     for (const kl_source *file = NULL; (file = kl_source_next_file(context, file));) {
         kl_span rest = kl_span_part(kl_source_span(file), start, SIZE_MAX);
-        if (strcmp(kl_source_name(file), name) == 0 && strncmp(kl_span_text(rest), text, strlen(text)) == 0) return kl_span_part(rest, offset, length);
+        if (strcmp(kl_source_name(file), name) == 0 && strncmp(kl_span_text(rest), text, strlen(text)) == 0)
+            return kl_span_part(rest, offset, length);
     }
     kl_buffer copy = {.context = context};
     for (uint64_t i = 1; i < line; i++) kl_buffer_add(&copy, "\n", 1);
@@ -190,7 +193,8 @@ static void carry_run(const carrier *c, kl_run_record *run) {
     CARRY_ENUM(c, run->declined, 1);
     carry_text(c, &run->reason, true);
     carry_facts(c, &run->facts);
-    CARRY_EACH(c, run->messages, i) if (RECORD(c, run->messages.items[i], kl_message)) carry_message(c, run->messages.items[i]);
+    CARRY_EACH(c, run->messages, i)
+    if (RECORD(c, run->messages.items[i], kl_message)) carry_message(c, run->messages.items[i]);
     CARRY_EACH(c, run->steps, i) if (RECORD(c, run->steps.items[i], kl_step)) carry_step(c, run->steps.items[i]);
     CARRY_EACH(c, run->results, i)
     if (RECORD(c, run->results.items[i], kl_result)) carry_result(c, run->results.items[i]);

@@ -12,12 +12,15 @@ const kl_topic *kl_survey_find(kl_arena *arena, const kl_survey *survey, kl_span
     for (int qualified = 0; spelling.wanted && !found && qualified < 2; qualified++)
         for (size_t i = 0; i < survey->topics.count; i++) {
             const kl_topic *topic = survey->topics.items[i];
-            const char *own = qualified ? kl_arena_format(arena, "%s.%s", topic->model, topic->measure) : topic->measure;
+            const char *own =
+                qualified ? kl_arena_format(arena, "%s.%s", topic->model, topic->measure) : topic->measure;
             if (!own) return NULL;
             kl_spelling_offer(&spelling, own);
             if (strcmp(own, spelling.wanted) != 0) continue;
             if (found)
-                return kl_fail(context, name, "several models have this measure: write `%s.%s` or `%s.%s`", found->model, found->measure, topic->model, topic->measure), NULL;
+                return kl_fail(context, name, "several models have this measure: write `%s.%s` or `%s.%s`",
+                               found->model, found->measure, topic->model, topic->measure),
+                       NULL;
             found = topic;
         }
     if (found) return found;

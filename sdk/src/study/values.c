@@ -14,7 +14,8 @@ typedef struct {
 
 static bool next_constant(const reader *r, double *value) {
     kl_translator *translator = kl_translator_create(r->arena);
-    return translator && kl_translate_constant(translator, kl_symbol_scope(r->arena, NULL), kl_parse_expression(r->parser), value);
+    return translator &&
+           kl_translate_constant(translator, kl_symbol_scope(r->arena, NULL), kl_parse_expression(r->parser), value);
 }
 
 static bool accept_word(const reader *r, const char *word) {
@@ -29,7 +30,8 @@ static kl_status add_range(reader *r, kl_span where, double first, double step, 
         return kl_fail(r->context, where, "a parameter may have at most %d values", KL_EXPERIMENT_LIMIT);
     for (size_t i = 0; i <= (size_t)steps; i++) {
         double value = is_logarithmic ? (double)(first * powl(step, (long double)i)) : first + (double)i * step;
-        kl_word text = kl_number_rounded(!is_logarithmic && fabs(value) < 1e-12 * fabs(step) ? 0 : value, is_logarithmic ? 12 : 14);
+        kl_word text = kl_number_rounded(!is_logarithmic && fabs(value) < 1e-12 * fabs(step) ? 0 : value,
+                                         is_logarithmic ? 12 : 14);
         if (i > 0 && !kl_is_whole(value)) (void)kl_number_read(text.text, strlen(text.text), &value);
         if (!KL_APPEND(r->arena, r->values, value)) return kl_failure(r->context);
     }
@@ -38,17 +40,24 @@ static kl_status add_range(reader *r, kl_span where, double first, double step, 
 
 /* What follows FIRST..LAST: nothing, `step SIZE`, `factor F`, `count N` or `count N log`. */
 static kl_status read_range(reader *r, kl_span start, double first, double last) {
-    bool stepped = accept_word(r, "step"), factor = !stepped && accept_word(r, "factor"), counted = !stepped && !factor && accept_word(r, "count");
+    bool stepped = accept_word(r, "step"), factor = !stepped && accept_word(r, "factor"),
+         counted = !stepped && !factor && accept_word(r, "count");
     double size = 1;
     if ((stepped || factor || counted) && !next_constant(r, &size)) return kl_failure(r->context);
     bool is_logarithmic = factor || (counted && accept_word(r, "log"));
     kl_span where = kl_parser_since(r->parser, start);
     if (!stepped && !factor && !counted && !kl_is_whole(round((last - first) * 1e9) / 1e9))
         return kl_fail(r->context, where, "steps of 1 miss the end of this range: add `step SIZE` or `count N`");
-    if (is_logarithmic && !(first > 0 && last > 0)) return kl_fail(r->context, where, "the ends of a logarithmic range must be above 0");
-    if (counted && !(kl_is_whole(size) && size >= 2)) return kl_fail(r->context, where, "the count must be a whole number, at least 2");
-    if (counted) return add_range(r, where, first, is_logarithmic ? pow(last / first, 1 / (size - 1)) : (last - first) / (size - 1), size - 1, is_logarithmic);
-    return add_range(r, where, first, size, floor((factor ? log(last / first) / log(size) : (last - first) / size) + 1e-9), factor);
+    if (is_logarithmic && !(first > 0 && last > 0))
+        return kl_fail(r->context, where, "the ends of a logarithmic range must be above 0");
+    if (counted && !(kl_is_whole(size) && size >= 2))
+        return kl_fail(r->context, where, "the count must be a whole number, at least 2");
+    if (counted)
+        return add_range(r, where, first,
+                         is_logarithmic ? pow(last / first, 1 / (size - 1)) : (last - first) / (size - 1), size - 1,
+                         is_logarithmic);
+    return add_range(r, where, first, size,
+                     floor((factor ? log(last / first) / log(size) : (last - first) / size) + 1e-9), factor);
 }
 
 static void warn_of_decimal_comma(kl_context *context, kl_span text) {
@@ -82,5 +91,7 @@ kl_status kl_bounds_read(kl_arena *arena, kl_span text, kl_interval *bounds) {
     if (!r.parser || !next_constant(&r, &bounds->lower)) return kl_failure(r.context);
     if (!kl_parser_accept(r.parser, "..")) return kl_fail(r.context, text, "expected LOWER..UPPER");
     if (!next_constant(&r, &bounds->upper) || !kl_parser_expect_end(r.parser)) return kl_failure(r.context);
-    return isfinite(bounds->upper - bounds->lower) && bounds->lower < bounds->upper ? KL_OK : kl_fail(r.context, text, "the bounds must be finite, and the lower one first");
+    return isfinite(bounds->upper - bounds->lower) && bounds->lower < bounds->upper
+               ? KL_OK
+               : kl_fail(r.context, text, "the bounds must be finite, and the lower one first");
 }
