@@ -10,7 +10,8 @@ Test(examples, all_pass_check) {
     cr_assert(glob(SOURCE "/configs/examples/*", 0, NULL, &found) == 0);
     for (size_t i = 0; i < found.gl_pathc; i++) {
         const char *path = found.gl_pathv[i];
-        if (strstr(path, ".measures") || strstr(path, ".props") || strstr(path, "station.san")) continue; /* parts */
+        if (strstr(path, ".measures") || strstr(path, ".props") || strstr(path, ".csv") || strstr(path, "station.san"))
+            continue; /* parts */
         outcome done = klein("check '%s'", path);
         cr_expect(done.status == 0 && done.err[0] == '\0', "%s: %s", path, done.err);
     }

@@ -1,10 +1,10 @@
-/* sweep: solves at every combination of the parameters' values, the first parameter changing slowest. */
+/* sweep: solves at every combination of the parameters' values, or at the rows of a CSV file. */
 #include <klein/study.h>
 
 static kl_status conduct(kl_context *context, const kl_laboratory *laboratory) {
     kl_report *report = laboratory->report;
     size_t count;
-    const double *points = kl_grid(report->arena, laboratory->axes, laboratory->axis_count, &count);
+    const double *points = kl_experiments(laboratory, &count);
     kl_run_record **runs = points ? KL_ARRAY(report->arena, kl_run_record *, count) : NULL;
     if (!runs) return kl_failure(context);
     KL_TRY(laboratory->solve(laboratory, points, count, runs));
@@ -13,6 +13,8 @@ static kl_status conduct(kl_context *context, const kl_laboratory *laboratory) {
     return KL_OK;
 }
 
+static const kl_option options[] = {KL_EXPERIMENTS_OPTION};
+
 static const kl_study study = {sizeof study, conduct};
 
 const kl_plugin klein_plugin = {
@@ -20,6 +22,7 @@ const kl_plugin klein_plugin = {
     .kind = KL_STUDY,
     .name = "sweep",
     .version = KLEIN_VERSION,
-    .summary = "solves at every combination of the parameters' values",
+    .summary = "solves at every combination of the parameters' values, or at the rows of a CSV file",
     .table = &study,
+    KL_OPTIONS(options),
 };

@@ -22,6 +22,10 @@ void kl_history_note(kl_history *history, double work, double error);
  * work is counted in, such as "iterations". */
 bool kl_history_report(const kl_history *history, kl_stage *stage, const char *unit);
 
+/* Likewise for what is no stage, such as a study. */
+bool kl_history_table(const kl_history *history, kl_arena *arena, kl_tables *tables, const char *name,
+                      const char *unit);
+
 KL_END_API
 
 #endif

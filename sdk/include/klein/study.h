@@ -79,6 +79,16 @@ typedef struct kl_study {
 /* Every combination of the axes' values, the first axis changing slowest: `*count` points, in the arena. */
 double *kl_grid(kl_arena *arena, const kl_axis *const *axes, size_t axis_count, size_t *count);
 
+/* The grid, or for a study that declares KL_EXPERIMENTS_OPTION and is given it, each row of that file crossed with the
+ * axes that the row leaves open. It may add axes, as `vary` does. The points are in the report's arena. */
+double *kl_experiments(const kl_laboratory *laboratory, size_t *count);
+
+#define KL_EXPERIMENTS_OPTION                                                   \
+    {                                                                           \
+        .name = "experiments", .type = KL_OPTION_TEXT,                          \
+        .help = "a CSV file: parameters' names, then a row for each experiment" \
+    }
+
 /* Reads what a user gives to a parameter: constants, lists and ranges. Returns `*count` values, in the arena. */
 double *kl_values_read(kl_arena *arena, kl_span text, size_t *count);
 

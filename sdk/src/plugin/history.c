@@ -21,15 +21,18 @@ void kl_history_note(kl_history *history, double work, double error) {
     history->notes++;
 }
 
-bool kl_history_report(const kl_history *history, kl_stage *stage, const char *unit) {
-    if (history->count == 0 || !stage->name) return true;
-    kl_table *table =
-        kl_tables_add(stage->arena, stage->tables, stage->name, (const char *[]){unit, "relative error", NULL});
+bool kl_history_table(const kl_history *history, kl_arena *arena, kl_tables *tables, const char *name,
+                      const char *unit) {
+    if (history->count == 0) return true;
+    kl_table *table = kl_tables_add(arena, tables, name, (const char *[]){unit, "relative error", NULL});
     if (!table) return false;
     table->is_history = true;
     for (size_t i = 0; i < history->count; i++)
-        if (!kl_table_number(stage->arena, table, history->work[i]) ||
-            !kl_table_number(stage->arena, table, history->error[i]))
+        if (!kl_table_number(arena, table, history->work[i]) || !kl_table_number(arena, table, history->error[i]))
             return false;
     return true;
+}
+
+bool kl_history_report(const kl_history *history, kl_stage *stage, const char *unit) {
+    return !stage->name || kl_history_table(history, stage->arena, stage->tables, stage->name, unit);
 }
