@@ -32,6 +32,8 @@ Test(verify, stock_plugins_conform) {
     for (size_t i = 0; i < KL_COUNT(names); i++)
         expect_verdict(TEXT(STOCK "/%s", names[i]), 0, " conforms: | 0 failed");
     expect_verdict(STOCK "/san.so --sample " QUEUE, 0, "pass    san: malformed input, queue.san");
+    expect_verdict(STOCK "/fixed-point.so --sample " EXAMPLES "/retries.ini", 0,
+                   "pass    fixed-point: known answers, retries.ini");
     expect_verdict(STOCK "/csl.so --sample " EXAMPLES "/buffer.props", 0, "pass    csl: known answers, buffer.props");
 }
 

@@ -43,6 +43,7 @@ Test(sweep, what_could_be_misread_is_refused_at_its_place) {
                                            {"a;b\n1.250;1\n", "rows.csv:2:1|thousands"},
                                            {"a;b\n1.250;1\n2;0,5\n", "rows.csv:2:1|line 3|decimal comma"},
                                            {"a;b\n1.250,5;1\n", "rows.csv:2:1|thousands"},
+                                           {"a;b\n1 250;1\n", "rows.csv:2:1|thousands"},
                                            {"a,b\n0,5,1\n", "rows.csv:2:5|decimal comma"},
                                            {"a,b\n1,2\n3\n", "rows.csv:3:2|1 of the header's 2"},
                                            {"a,b\n1,#N/A\n", "rows.csv:2:3|not a number"},

@@ -10,9 +10,9 @@
 
 typedef struct {
     double value;
-    char mark;      /* the decimal mark that it was read with, if it has one */
-    bool may_group; /* as in 1,234 */
-    size_t marks;
+    char mark;       /* the decimal mark that it was read with, if it has one */
+    bool may_group;  /* as in 1,234 */
+    bool is_grouped; /* as in 1,234.5 or 1 234 */
 } numeral;
 
 static bool parse(kl_span cell, numeral *n) {
@@ -25,8 +25,10 @@ static bool parse(kl_span cell, numeral *n) {
     if (cell.length > sizeof text - 8) return false;
     (void)snprintf(text, sizeof text, "%s%.*s", typeset ? "-" : "", (int)cell.length, kl_span_text(cell));
     const char *digits = text + (*text == '-' || *text == '+');
+    size_t lead = strspn(digits, DIGITS), gap = strspn(digits + lead, " '\xC2\xA0\xE2\x80\xAF");
+    n->is_grouped = lead && gap && strspn(digits + lead + gap, DIGITS) == 3;
     for (char *at = text; (at = strpbrk(at, ".,")); *at++ = '.') {
-        n->marks++;
+        n->is_grouped |= n->mark != 0;
         n->mark = *at;
         n->may_group = *digits != '0' && at > digits && at - digits <= 3 && strspn(at + 1, DIGITS) == 3 && !at[4];
     }
@@ -50,8 +52,8 @@ kl_status sheet_number(kl_context *context, const sheet *s, kl_span cell, double
     numeral n;
     if (!parse(cell, &n))
         return kl_fail(context, cell, "`%.*s` is not a number%s", KL_QUOTE(cell),
-                       n.marks > 1 ? "; write it with nothing between the thousands"
-                                   : "; a column of notes has its name in brackets, as in `(note)`");
+                       n.is_grouped ? "; write it with nothing between the thousands"
+                                    : "; a column of notes has its name in brackets, as in `(note)`");
     if (n.mark && s->mark && n.mark != s->mark)
         return kl_fail(context, cell,
                        "`%.*s` has a %s, but `%.*s` in line %zu has a decimal %s; use one decimal mark, and nothing "
