@@ -29,10 +29,18 @@ static bool find_parameter(kl_parameters *self, const char *name, double *value)
     return take_axis(model, name, !own && !set, value) || own || set;
 }
 
+static void note_parameter(kl_parameters *self, const char *name, double value) {
+    kl_arena *arena = ((instance *)self)->experiment->arena;
+    const char *key = kl_arena_format(arena, "%s", name);
+    if (key) kl_map_put(arena, &((instance *)self)->noted, key, kl_arena_copy(arena, &value, 1, sizeof value));
+}
+
 double parameter_value(instance *built, const char *name) {
     const experiment *e = built->experiment;
     double value = NAN;
     if (find_parameter(&built->table, name, &value)) return value;
+    const double *noted = kl_map_get(&built->noted, name);
+    if (noted) return *noted;
     kl_parser *parser = kl_parser_create(e->arena, argument_span(e->host, name, name), NULL);
     kl_translator *translator = kl_translator_create(e->arena);
     if (parser && translator) kl_translate_constant(translator, built->model->scope, kl_parse_path(parser), &value);
@@ -56,7 +64,7 @@ experiment *experiment_create(kl_host *host, kl_arena *arena, const double *poin
                       .known = KL_ARRAY(arena, bool, host->axes.count),
                       .measured = KL_ARRAY(arena, bool, host->axes.count)};
     for (size_t i = 0; e->instances && i < host->blueprints.count; i++)
-        e->instances[i] = (instance){.table = {sizeof(kl_parameters), find_parameter, offer_parameters},
+        e->instances[i] = (instance){.table = {sizeof(kl_parameters), find_parameter, offer_parameters, note_parameter},
                                      .experiment = e,
                                      .blueprint = host->blueprints.items[i],
                                      .reads = KL_ARRAY(arena, bool, host->axes.count),

@@ -83,8 +83,8 @@ typedef struct {
     kl_parameters table;
     experiment *experiment;
     const blueprint *blueprint;
-    kl_map set; /* of double, by name: the values of its `set.` keys */
-    kl_map asked;
+    kl_map set;          /* of double, by name: the values of its `set.` keys */
+    kl_map asked, noted; /* the parameters that it has, and of double: the values that it says they took */
     kl_model *model;
     plugin *maker;
     bool is_part; /* of a composition */

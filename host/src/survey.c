@@ -58,12 +58,16 @@ static kl_status add_defaults(experiment *e, kl_survey *survey, instance *built)
     for (size_t i = 0; built->model && i < built->asked.count; i++) {
         const char *name = built->asked.items[i].name;
         double value;
-        size_t owners = 0;
-        if (built->table.find(&built->table, name, &value) || isnan(value = parameter_value(built, name))) continue;
+        size_t owners = 0, index;
+        const char *own = kl_arena_format(e->arena, "%s.%s", built->blueprint->name, name);
+        bool is_set = kl_map_get(&built->set, name) != NULL; /* then only MODEL.NAME can change it */
+        if (is_set ? axes_find(e->host, own, &index) && !isnan(e->point[index])
+                   : built->table.find(&built->table, name, &value))
+            continue;
+        if (!own || isnan(value = parameter_value(built, name))) continue;
         for (size_t k = 0; k < e->host->blueprints.count; k++)
             owners += kl_map_get(&e->instances[k].asked, name) != NULL;
-        if (owners > 1 && !(name = kl_arena_format(e->arena, "%s.%s", built->blueprint->name, name))) break;
-        kl_facts_number(arena, &survey->defaults, name, value);
+        kl_facts_number(arena, &survey->defaults, is_set || owners > 1 ? own : name, value);
     }
     return kl_fault_status(e->context);
 }

@@ -117,6 +117,7 @@ kl_status mef_define_house_event(mef_reader *r, const mef_definition *event) {
     if (set->find(set, event->name, &value) && value != 0 && value != 1)
         return kl_fail(r->context, event->span, "the house event `%s` can be set to 0 or 1, not to %s", event->name,
                        kl_number_text(value).text);
+    set->note(set, event->name, value);
     set_range(event->element, value == 0, 0);
     return KL_OK;
 }

@@ -25,6 +25,7 @@ bool tree_parameter(tree *t, const char *name, kl_span span, double *value) {
     if (isnan(*value))
         return kl_fail(t->context, span, "the parameter `%s` has no value: give it one with --set %s=VALUE", name,
                        name) == KL_OK;
+    t->reading->parameters->note(t->reading->parameters, name, *value);
     if (strcmp(name, "mission_time") == 0) {
         if (*value < 0 || isinf(*value))
             return kl_fail(t->context, span, "`mission_time` is %s, but must be finite and not negative",

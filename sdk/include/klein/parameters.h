@@ -17,6 +17,10 @@ struct kl_parameters {
 
     /* Offers the names that the user has set. */
     void (*offer)(kl_parameters *self, kl_spelling *spelling);
+
+    /* Tells the value that a parameter takes, for `klein check` and for studies. Without this call the host looks for
+     * a constant of that name in the model's scope. */
+    void (*note)(kl_parameters *self, const char *name, double value);
 };
 
 KL_END_API

@@ -30,8 +30,8 @@ typedef struct kl_topic {
 typedef struct kl_survey {
     KL_VECTOR(const kl_topic *) topics; /* those asked for come first, in the order of a run's results */
 
-    /* The parameters that take their defaults, with those values. A name has its model's before it where several models
-     * have it. */
+    /* The parameters that take their defaults or a model's `set.` key, with those values. A name has its model's before
+     * it where several models have it, and after `set.`. */
     kl_facts defaults;
 } kl_survey;
 

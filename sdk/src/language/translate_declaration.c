@@ -102,6 +102,7 @@ static kl_symbol *declare_parameter(const declaration *what, const char *name, c
             kl_fail(context, what->span, "the parameter `%s` has no value: give it one with --set %s=VALUE", name,
                     name);
         if (!value || !constant_of(what, type, value, &number)) return NULL;
+        what->parameters->note(what->parameters, name, number);
     }
     if (!type && value && kl_is_enumeration(value->type)) type = value->type;
     if (type && !kl_type_holds(type, number)) {
