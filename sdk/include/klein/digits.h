@@ -2,7 +2,7 @@
 #ifndef KLEIN_DIGITS_H
 #define KLEIN_DIGITS_H
 
-#include <klein/reward.h>
+#include <klein/report.h>
 #include <klein/text.h>
 
 KL_BEGIN_API
@@ -16,6 +16,10 @@ typedef struct kl_shown {
 
 /* For an answer of any kind but KL_UNANSWERED. */
 kl_shown kl_answer_show(const kl_answer *answer);
+
+/* Adds two numbers to a table: the value, cut to the digits that hold and that a cell shows, and an error that is true
+ * of that. The error is empty for an approximation, and both are for NULL or no answer. */
+bool kl_table_answer(kl_arena *arena, kl_table *table, const kl_answer *answer);
 
 KL_END_API
 

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { MOST_DIGITS = 12, APPROXIMATE_DIGITS = 4 };
+enum { MOST_DIGITS = 12, CELL_DIGITS = 10, APPROXIMATE_DIGITS = 4 };
 
 /* Upwards, to one significant digit, or to two where the first is 1. */
 static kl_word rounded_up(double error) {
@@ -52,4 +52,20 @@ kl_shown kl_answer_show(const kl_answer *answer) {
                        rounded_up(fmax(above, 0)).text);
     else (void)snprintf(result.error, sizeof result.error, "\u00B1 %s", rounded_up(fmax(below, above)).text);
     return result;
+}
+
+static double number_in(kl_word word, double otherwise) {
+    double number;
+    return kl_number_read(word.text, strlen(word.text), &number) ? number : otherwise;
+}
+
+bool kl_table_answer(kl_arena *arena, kl_table *table, const kl_answer *answer) {
+    double value = answer && answer->kind != KL_UNANSWERED ? answer->value : NAN, error = NAN;
+    if (answer && isfinite(value)) {
+        value = number_in(kl_number_rounded(number_in(kl_answer_show(answer).value, value), CELL_DIGITS), value);
+        if (answer->kind != KL_APPROXIMATION)
+            error = fmax(answer->below + (value - answer->value), answer->above + (answer->value - value));
+    }
+    return kl_table_number(arena, table, value) &&
+           kl_table_number(arena, table, isfinite(error) ? number_in(rounded_up(error), error) : error);
 }
