@@ -34,6 +34,9 @@ Test(verify, stock_plugins_conform) {
     expect_verdict(STOCK "/san.so --sample " QUEUE, 0, "pass    san: malformed input, queue.san");
     expect_verdict(STOCK "/fixed-point.so --sample " EXAMPLES "/retries.ini", 0,
                    "pass    fixed-point: known answers, retries.ini");
+    expect_verdict(STOCK "/optimise.so --sample " EXAMPLES "/cheapest.ini", 0,
+                   "pass    optimise: known answers, cheapest.ini");
+    expect_verdict(STOCK "/sensitivity.so", 0, " conforms: | 0 failed");
     expect_verdict(STOCK "/csl.so --sample " EXAMPLES "/buffer.props", 0, "pass    csl: known answers, buffer.props");
 }
 
