@@ -38,4 +38,12 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, gcc, libc6-dev, make, pkg-config")
+
+# The runner `mpi` is in a second package, so that the first does not need MPI.
+set(CPACK_DEB_COMPONENT_INSTALL ON)
+set(CPACK_DEBIAN_UNSPECIFIED_PACKAGE_NAME klein)
+set(CPACK_DEBIAN_MPI_DESCRIPTION "The runner that spreads Klein's experiments and simulations over MPI ranks.")
+set(CPACK_DEBIAN_MPI_PACKAGE_DEPENDS "klein (= ${PROJECT_VERSION})")
+set(CPACK_DEBIAN_MPI_PACKAGE_SUGGESTS mpi-default-bin)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS_PRIVATE_DIRS ${PROJECT_BINARY_DIR}/lib)
 include(CPack)

@@ -56,19 +56,30 @@ static int run(kl_context *context, kl_host *host, const arguments *given) {
     return status != KL_OK || failed ? EXIT_FAULT : EXIT_DONE;
 }
 
+typedef struct {
+    kl_context *context;
+    const arguments *given;
+} invocation;
+
+/* The host is NULL after a fault. */
+static int lead(kl_host *host, const void *data) {
+    kl_context *context = ((const invocation *)data)->context;
+    int status = host ? run(context, host, ((const invocation *)data)->given) : EXIT_FAULT;
+    if (kl_fault_status(context) != KL_OK) terminal_say(KL_ERROR, kl_fault_span(context), kl_fault_reason(context));
+    return kl_fault_status(context) == KL_CANCELLED ? EXIT_INTERRUPTED : status;
+}
+
 static int run_in_context(const arguments *given) {
     kl_listener listener = terminal_open(given->quiet);
-    kl_context *context = kl_context_create(&listener);
-    if (!context) {
+    invocation call = {kl_context_create(&listener), given};
+    if (!call.context) {
         terminal_say(KL_ERROR, KL_NOWHERE, "out of memory");
         return EXIT_FAULT;
     }
-    kl_host *host = kl_host_open(context, &given->request);
-    int status = host ? run(context, host, given) : EXIT_FAULT;
-    if (kl_fault_status(context) != KL_OK) terminal_say(KL_ERROR, kl_fault_span(context), kl_fault_reason(context));
-    if (kl_fault_status(context) == KL_CANCELLED) status = EXIT_INTERRUPTED;
+    kl_host *host = given->command == SOLVE ? NULL : kl_host_open(call.context, &given->request);
+    int status = given->command == SOLVE ? kl_host_join(call.context, &given->request, lead, &call) : lead(host, &call);
     kl_host_close(host);
-    kl_context_destroy(context);
+    kl_context_destroy(call.context);
     return status;
 }
 

@@ -61,10 +61,6 @@ static kl_run_record **read_reply(kl_arena *arena, const job *j, kl_parcel reply
     return runs;
 }
 
-static kl_parcel parcel_of(const kl_buffer *bytes) {
-    return (kl_parcel){.bytes = bytes->bytes, .length = bytes->length};
-}
-
 static kl_status accept_reply(const batch *b, kl_arena *arena, job *j, kl_parcel reply, bool was_live) {
     kl_context *context = kl_arena_context(arena);
     kl_run_record **runs = read_reply(arena, j, reply);
@@ -75,7 +71,7 @@ static kl_status accept_reply(const batch *b, kl_arena *arena, job *j, kl_parcel
     kl_buffer_add(&j->reply, reply.bytes, reply.length);
     for (; !j->reply.failed && *b->told < b->table.count && b->jobs[*b->told].reply.length; ++*b->told) {
         const job *due = &b->jobs[*b->told];
-        if (!(runs = read_reply(arena, due, parcel_of(&due->reply)))) return kl_failure(context);
+        if (!(runs = read_reply(arena, due, kl_parcel_of(&due->reply)))) return kl_failure(context);
         for (size_t i = 0; i < due->members.count; i++) tell_due(b, context, runs[i], was_live);
     }
     return kl_fault_status(context);
@@ -107,10 +103,10 @@ static kl_status work(const kl_jobs *self, kl_context *context, size_t index) {
     const batch *b = (const batch *)self;
     kl_buffer task = {.context = context}, reply = {.context = context};
     order(self, index, &task);
-    kl_status status = task.failed
-                           ? kl_failure(context)
-                           : order_fulfil(b->host, b->whole->line, context, parcel_of(&task), self->count == 1, &reply);
-    if (status == KL_OK) status = hand_in(b, context, index, parcel_of(&reply), self->count == 1);
+    kl_status status =
+        task.failed ? kl_failure(context)
+                    : order_fulfil(b->host, b->whole->line, context, kl_parcel_of(&task), self->count == 1, &reply);
+    if (status == KL_OK) status = hand_in(b, context, index, kl_parcel_of(&reply), self->count == 1);
     kl_buffer_free(&task);
     kl_buffer_free(&reply);
     return status;
@@ -155,7 +151,7 @@ static kl_status collect(const batch *b, const plugin *runner, const job *j, kl_
     kl_host *host = b->host;
     if (!j->reply.length)
         return kl_fail(host->context, KL_NOWHERE, "the runner `%s` left an experiment out", runner->name);
-    kl_run_record **own = read_reply(host->arena, j, parcel_of(&j->reply));
+    kl_run_record **own = read_reply(host->arena, j, kl_parcel_of(&j->reply));
     for (size_t i = 0; own && i < j->members.count; i++) tell_due(b, NULL, runs[j->members.items[i]] = own[i], false);
     return own ? KL_OK : kl_failure(host->context);
 }

@@ -18,6 +18,7 @@ typedef struct {
 typedef struct {
     kl_host *host;
     const pipeline *line;
+    const assignment *whole;
     bool is_live;
     kl_arena *sayings;      /* for messages, which come from any thread */
     kl_run_record *current; /* the run that they belong to */
@@ -108,21 +109,41 @@ bool questions_alike(const question *p, const question *q) {
     return kl_problem_alike(p->problem, q->problem);
 }
 
+typedef KL_VECTOR(kl_measure *) measure_list;
+
+/* The problem that holds one question of some members, and the measures that they want of it. */
+static kl_problem *pool_question(member *const *members, size_t count, size_t index, measure_list *measures) {
+    kl_problem *problem = members[0]->all.items[index].problem;
+    kl_arena *arena = problem->arena;
+    if (count > 1) problem = kl_problem_pool(problem);
+    for (size_t m = 0; problem && m < count; m++) {
+        const question *q = &members[m]->all.items[index];
+        for (size_t i = 0; i < q->wanted.count; i++)
+            (void)KL_APPEND(arena, *measures,
+                            count > 1 ? kl_problem_absorb(problem, q->problem, q->wanted.items[i])
+                                      : q->wanted.items[i]);
+    }
+    return kl_fault_status(kl_arena_context(arena)) == KL_OK ? problem : NULL;
+}
+
+static void note_address(const bench *b, kl_arena *arena, member *const *members, size_t count) {
+    size_t axes = b->host->axes.count;
+    double *points = kl_arena_alloc(arena, count, axes * sizeof *points);
+    for (size_t i = 0; points && i < count * axes; i++)
+        points[i] = members[i / axes]->run->parameters.items[i % axes].value.number;
+    assignment pooled = {b->line, b->whole->topics, b->whole->topic_count, points, count};
+    if (points) b->host->address = address_write(b->host, arena, &pooled, members[0]->answered);
+}
+
 /* Answers the next question of some members. The stages are recorded in the first one's run. */
 static kl_status answer_together(bench *b, member *const *members, size_t count) {
     kl_context *context = b->host->context;
     size_t index = members[0]->answered;
-    kl_problem *problem = members[0]->all.items[index].problem;
-    KL_VECTOR(kl_measure *) measures = {0};
+    measure_list measures = {0};
+    kl_problem *problem = pool_question(members, count, index, &measures);
+    if (!problem) return kl_failure(context);
     kl_arena *arena = problem->arena;
-    if (count > 1 && !(problem = kl_problem_pool(problem))) return kl_failure(context);
-    for (size_t m = 0; m < count; m++) {
-        const question *q = &members[m]->all.items[index];
-        for (size_t i = 0; i < q->wanted.count; i++)
-            (void)KL_APPEND(arena, measures,
-                            count > 1 ? kl_problem_absorb(problem, q->problem, q->wanted.items[i])
-                                      : q->wanted.items[i]);
-    }
+    if (b->host->helpers) note_address(b, arena, members, count);
     kl_answer **answers = KL_ARRAY(arena, kl_answer *, problem->rewards.count);
     for (size_t i = 0; answers && i < problem->rewards.count; i++) answers[i] = KL_NEW(arena, kl_answer);
     KL_TRY(kl_fault_status(context));
@@ -203,7 +224,8 @@ static void release_sayings(void *arena) {
 
 kl_status experiments_run(kl_host *host, const assignment *a, bool is_live, kl_run_record **runs) {
     kl_context *own = kl_context_fork(host->context);
-    bench b = {.host = host, .line = a->line, .is_live = is_live, .sayings = own ? kl_arena_create(own) : NULL};
+    bench b = {
+        .host = host, .line = a->line, .whole = a, .is_live = is_live, .sayings = own ? kl_arena_create(own) : NULL};
     if (!b.sayings) return kl_context_destroy(own), kl_raise(host->context, KL_EXHAUSTED, KL_NOWHERE, "out of memory");
     if (!kl_arena_defer(host->arena, release_sayings, b.sayings)) return kl_failure(host->context);
     kl_context_divert(host->context, keep_message, &b);
@@ -215,4 +237,17 @@ kl_status experiments_run(kl_host *host, const assignment *a, bool is_live, kl_r
     }
     kl_context_divert(host->context, NULL, NULL);
     return status;
+}
+
+const kl_problem *experiments_pose(kl_host *host, const assignment *a, size_t index) {
+    bench b = {.host = host, .line = a->line};
+    member *members = KL_ARRAY(host->arena, member, a->count), **pool = KL_ARRAY(host->arena, member *, a->count);
+    if (!members || !pool || !a->count) return NULL;
+    for (size_t i = 0; i < a->count; i++) {
+        if (prepare(&b, host->arena, a, a->points + i * host->axes.count, pool[i] = &members[i]) != KL_OK) return NULL;
+        if (index >= members[i].all.count)
+            return kl_fail(host->context, KL_NOWHERE, "%s", b.current->reason ? b.current->reason : "no such model"),
+                   NULL;
+    }
+    return pool_question(pool, a->count, index, &(measure_list){0});
 }

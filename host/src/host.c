@@ -1,7 +1,7 @@
 /* Opens and closes the host, and writes its reports. */
 #include "session.h"
 
-static kl_status set_up(kl_host *host) {
+kl_status host_set_up(kl_host *host) {
     KL_TRY(settings_read(host));
     KL_TRY(settings_find_plugins(host));
     KL_TRY(settings_apply_resources(host));
@@ -13,15 +13,19 @@ static kl_status set_up(kl_host *host) {
     return axes_read(host);
 }
 
-kl_host *kl_host_open(kl_context *context, const kl_request *request) {
+kl_host *host_create(kl_context *context, const kl_request *request) {
     kl_arena *arena = kl_arena_create(context);
     kl_host *host = arena ? KL_NEW(arena, kl_host) : NULL;
-    if (host) {
-        *host = (kl_host){.context = context, .arena = arena, .catalog = {.arena = arena, .context = context}};
-        kl_table_copy(&host->request, sizeof host->request, request);
-        if (set_up(host) == KL_OK) return host;
-    }
-    kl_arena_destroy(arena);
+    if (!host) return kl_arena_destroy(arena), NULL;
+    *host = (kl_host){.context = context, .arena = arena, .catalog = {.arena = arena, .context = context}};
+    kl_table_copy(&host->request, sizeof host->request, request);
+    return host;
+}
+
+kl_host *kl_host_open(kl_context *context, const kl_request *request) {
+    kl_host *host = host_create(context, request);
+    if (host && host_set_up(host) == KL_OK) return host;
+    kl_host_close(host);
     return NULL;
 }
 

@@ -53,3 +53,39 @@ kl_status order_fulfil(const kl_host *host, const pipeline *line, kl_context *co
     kl_arena_destroy(own.arena);
     return status == KL_OK && !reply->failed ? kl_poll(context, "finishing") : kl_failure(context);
 }
+
+static kl_parcel keep_bytes(kl_arena *arena, kl_buffer *bytes) {
+    kl_parcel kept = {bytes->failed ? NULL : kl_arena_text(arena, bytes->bytes, bytes->length), bytes->length, false};
+    kl_buffer_free(bytes);
+    return kept;
+}
+
+kl_parcel address_write(const kl_host *host, kl_arena *arena, const assignment *a, size_t index) {
+    kl_buffer out = {.context = host->context};
+    order_write(host, a, &out);
+    kl_put_count(&out, index);
+    return keep_bytes(arena, &out);
+}
+
+kl_status address_give(const kl_host *host, kl_arena *arena, kl_stage *work) {
+    kl_buffer out = {.context = host->context};
+    kl_put_text(&out, work->name);
+    kl_buffer_add(&out, host->address.bytes, host->address.length);
+    work->helpers = host->helpers;
+    work->address = keep_bytes(arena, &out);
+    return kl_fault_status(host->context);
+}
+
+kl_assistant *address_visit(const kl_host *host, const pipeline *line, kl_arena *arena, kl_parcel address) {
+    kl_host *own = kl_arena_copy(arena, host, 1, sizeof *host);
+    const char *name = own ? kl_get_text(arena, &address) : NULL;
+    if (!name) return NULL;
+    own->context = own->catalog.context = kl_arena_context(arena);
+    own->arena = own->catalog.arena = arena;
+    own->request_checked = true;
+    assignment a = {.line = line};
+    const plugin *solver = catalog_get(&own->catalog, KL_SOLVER, argument_span(own, "--pipeline", name));
+    if (!solver || !solver->solver.assist || order_read(own, host, &address, &a) != KL_OK) return NULL;
+    const kl_problem *problem = experiments_pose(own, &a, kl_get_count(&address));
+    return problem ? solver->solver.assist(arena, problem, address) : NULL;
+}

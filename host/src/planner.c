@@ -21,7 +21,7 @@ typedef struct {
     kl_context *context;
     kl_arena *arena; /* for products, which go when the pipeline ends */
     const pipeline *line;
-    const kl_problem *problem;
+    const kl_problem *problem, *original;
     kl_answer *const *answers;
     bool *settled;        /* for each reward: no other solver is to try it */
     const char **excuses; /* for each reward: why a solver is for another sort of model */
@@ -120,6 +120,8 @@ static kl_status call_solver(plan *p, const stage *s, const void *input, bool na
                      .facts = &step->facts,
                      .tables = &p->run->tables,
                      .name = s->solver->name};
+    if (p->host->address.bytes && s->solver->solver.assist && p->problem == p->original)
+        KL_TRY(address_give(p->host, p->arena, &work));
     double start = kl_seconds();
     kl_status status = s->solver->solver.run(p->context, &work);
     step->plugin = s->solver->name;
@@ -283,6 +285,7 @@ static kl_status carry_out(kl_host *host, const pipeline *line, const kl_problem
               .arena = kl_arena_create(host->context),
               .line = line,
               .problem = problem,
+              .original = problem,
               .answers = answers,
               .run = run,
               .choices = settings_section(host, "auto", NULL)};

@@ -52,6 +52,9 @@ struct kl_host {
     bool request_checked;
     plugin *writer, *exporter;
     kl_journal *journal; /* may be NULL */
+
+    const kl_helpers *helpers; /* may be NULL */
+    kl_parcel address;         /* with helpers: of the problem that is in the pipeline */
 };
 
 /* settings.c: configuration and project files. */
@@ -174,6 +177,7 @@ typedef struct {
 /* experiment.c: solves experiments, together where their models are the same. A fault in one is kept in its record.
  * What plugins say is kept there too, and is also shown at once if `is_live`. */
 kl_status experiments_run(kl_host *host, const assignment *a, bool is_live, kl_run_record **runs);
+const kl_problem *experiments_pose(kl_host *host, const assignment *a, size_t index); /* one question of them all */
 bool questions_alike(const question *p, const question *q);
 
 /* groups.c: sorts experiments into groups that differ only where no model looks, by giving each a number from 0. With
@@ -185,6 +189,11 @@ void order_write(const kl_host *host, const assignment *a, kl_buffer *out);
 kl_status order_fulfil(const kl_host *host, const pipeline *line, kl_context *context, kl_parcel order, bool is_live,
                        kl_buffer *reply);
 
+/* An address tells another process how to come by a stage's problem: the solver, an order and one of its questions. */
+kl_parcel address_write(const kl_host *host, kl_arena *arena, const assignment *a, size_t index);
+kl_status address_give(const kl_host *host, kl_arena *arena, kl_stage *work);
+kl_assistant *address_visit(const kl_host *host, const pipeline *line, kl_arena *arena, kl_parcel address);
+
 /* batch.c: has a runner do an assignment. */
 kl_status batch_run(kl_host *host, const plugin *runner, const assignment *a, bool is_quiet, kl_run_record **runs);
 void batch_tell(const kl_host *host, kl_context *context, const kl_run_record *run); /* what is not yet shown */
@@ -195,6 +204,9 @@ const kl_survey *survey_take(kl_host *host, const double *point);
 /* solve.c: fills what every study is given, and notes the origin of its report. */
 kl_status laboratory_open(kl_host *host, const plugin *study, const ini_section *section, kl_laboratory *table);
 const kl_report *laboratory_close(const kl_host *host, kl_report *report);
+kl_status solve_read_pipeline(kl_host *host, pipeline *line);
+plugin *solve_find_runner(kl_host *host);
+const char *describe_request(const kl_host *host, bool with_paths);
 
 /* inspect.c: for the commands that look at one experiment, with the first value of each parameter. */
 const kl_report *inspect(kl_host *host, kl_status (*look)(kl_report *report, experiment *e, const void *data),
@@ -209,6 +221,8 @@ void list_composition(kl_report *report, const experiment *e, const kl_model *mo
 bool print_symmetry(kl_buffer *out, const kl_model *model, const kl_problem *problem);
 
 /* host.c */
+kl_host *host_create(kl_context *context, const kl_request *request);
+kl_status host_set_up(kl_host *host);
 kl_report *report_create(kl_host *host);
 bool has_file(const kl_host *host); /* fails where the request names none */
 

@@ -55,7 +55,7 @@ static void add_words(kl_buffer *out, const char *flag, const char *const *words
 static const kl_source *own_settings(const kl_host *host) { return kl_source_next_file(host->context, NULL); }
 
 /* What shapes the results and is in no file. Threads, memory and the runner do not. Journals store this text. */
-static const char *describe_request(const kl_host *host, bool with_paths) {
+const char *describe_request(const kl_host *host, bool with_paths) {
     const kl_request *r = &host->request;
     kl_buffer text = {.context = host->context};
     add_words(&text, "--set", r->sets, SIZE_MAX);
@@ -90,21 +90,26 @@ const kl_report *laboratory_close(const kl_host *host, kl_report *report) {
     return noted ? report : NULL;
 }
 
+kl_status solve_read_pipeline(kl_host *host, pipeline *line) {
+    if (!has_file(host)) return kl_failure(host->context);
+    return pipeline_read(host, settings_value(host, "--pipeline", host->request.pipeline, "run", "pipeline"), line);
+}
+
+plugin *solve_find_runner(kl_host *host) {
+    return catalog_get(&host->catalog, KL_RUNNER,
+                       settings_value(host, "--runner", host->request.runner, "run", "runner"));
+}
+
 const kl_report *kl_host_solve(kl_host *host) {
     const ini_section *section = settings_section(host, "study", NULL);
     kl_span name = ini_value(section, "plugin");
     laboratory lab = {.table = {.solve = solve_points, .ask = ask, .tell = tell, .vary = vary, .survey = survey},
                       .own = &lab.table,
                       .host = host};
-    if (!has_file(host) ||
-        pipeline_read(host, settings_value(host, "--pipeline", host->request.pipeline, "run", "pipeline"), &lab.line) !=
-            KL_OK)
-        return NULL;
+    if (solve_read_pipeline(host, &lab.line) != KL_OK) return NULL;
     const plugin *study = catalog_get(&host->catalog, KL_STUDY,
                                       name.source ? name : settings_value(host, NULL, NULL, "defaults", "study"));
-    lab.runner = study ? catalog_get(&host->catalog, KL_RUNNER,
-                                     settings_value(host, "--runner", host->request.runner, "run", "runner"))
-                       : NULL;
+    lab.runner = study ? solve_find_runner(host) : NULL;
     if (!lab.runner || laboratory_open(host, study, section, &lab.table) != KL_OK) return NULL;
     if (host->request.output && !host->journal &&
         !(host->journal = kl_journal_open(host->arena, kl_arena_format(host->arena, "%s.journal", host->request.output),

@@ -85,6 +85,26 @@ Test(studies, threads_change_no_value) {
     cr_expect_str_eq(one, klein(SAMPLED " --format csv --threads 30").out);
 }
 
+/* Independent streams would give the difference the sum of the two variances. */
+Test(studies, neighbouring_experiments_use_common_random_numbers) {
+    enum { SEEDS = 12 };
+    SAN("param lambda = 2; place queue; timed arrive: exponential(lambda) { put queue; }"
+        "timed serve: gamma(2, 0.15) { take queue; } measure a = average(0, 100, queue); measure b = steady(queue);");
+    double sums[2][3] = {0}, squares[2][3] = {0}, spread[3];
+    for (int seed = 0; seed < SEEDS; seed++) {
+        json_t *root = klein_json(
+            "solve model.san --set lambda=2,2.02 --pipeline 'simulate(replications=8, precision=1)' --seed %d", seed);
+        for (size_t m = 0; m < 2; m++) {
+            double x = result_at(root, 0, m).value, y = result_at(root, 1, m).value, all[] = {x, y, y - x};
+            for (size_t i = 0; i < 3; i++) sums[m][i] += all[i], squares[m][i] += all[i] * all[i];
+        }
+    }
+    for (size_t m = 0; m < 2; m++) {
+        for (size_t i = 0; i < 3; i++) spread[i] = squares[m][i] - sums[m][i] * sums[m][i] / SEEDS;
+        cr_expect_lt(spread[2], (spread[0] + spread[1]) / 5, "%g of %g", spread[2], spread[0] + spread[1]);
+    }
+}
+
 Test(studies, experiments_that_do_not_fit_side_by_side_run_in_turn) {
     SAN("param r = 1; place a: 0..150; place b: 0..150; timed x: exponential(r) { when a < 150; put a; }"
         "timed y: exponential(1) { when b < 150; put b; } measure m = at(1, a + b);");

@@ -27,6 +27,12 @@ typedef struct kl_host kl_host;
 kl_host *kl_host_open(kl_context *context, const kl_request *request);
 void kl_host_close(kl_host *host);
 
+/* Opens a host for solving, in a process that may be one of several, such as the ranks of an MPI job. In one of them it
+ * calls `lead`, with the host or with NULL after a fault. The others serve that one. Each then closes the host, and
+ * returns what `lead` did. */
+int kl_host_join(kl_context *context, const kl_request *request, int (*lead)(kl_host *host, const void *data),
+                 const void *data);
+
 /* Reports live as long as the host. A run that fails is a record in the report, and its fault has been shown. */
 const kl_report *kl_host_solve(kl_host *host);
 const kl_report *kl_host_check(kl_host *host, bool explore);

@@ -66,7 +66,15 @@ static kl_status run(kl_context *context, const kl_jobs *jobs) {
     return status;
 }
 
-static const kl_runner runner = {.size = sizeof runner, .run = run};
+static int join(kl_context *context, const kl_peer *peer) {
+    kl_launch launch = kl_launch_find();
+    if (launch.count > 1 && launch.index == 0)
+        kl_say(context, KL_WARNING, KL_NOWHERE,
+               "%zu processes were started, and each does all the work; `--runner mpi` shares it out", launch.count);
+    return peer->lead(peer);
+}
+
+static const kl_runner runner = {.size = sizeof runner, .run = run, .join = join};
 
 const kl_plugin klein_plugin = {
     KL_PLUGIN_HEAD,

@@ -5,6 +5,13 @@
 
 static const double USUAL_SECONDS = 30, USUAL_LONGEST = 2e7;
 
+kl_status campaign_begin(campaign *c) {
+    c->estimates = c->arena ? KL_ARRAY(c->arena, estimate, c->stage->count) : NULL;
+    for (size_t i = 0; c->estimates && i < c->stage->count; i++)
+        c->estimates[i] = (estimate){.reward = c->stage->rewards[i], .open = true};
+    return c->estimates ? KL_OK : kl_failure(c->context);
+}
+
 kl_status series_begin(campaign *c, bool is_steady, series *s) {
     *s = (series){.campaign = c};
     for (size_t i = 0; i < c->stage->count; i++)
@@ -15,7 +22,10 @@ kl_status series_begin(campaign *c, bool is_steady, series *s) {
     if (s->estimates.count == 0) return KL_OK;
     s->plan = plan_create(c->arena, c->stage->problem->model, s->rewards.items, s->rewards.count);
     s->crew = s->plan ? crew_create(s->plan, &c->budget, is_steady) : NULL;
-    return s->crew ? KL_OK : kl_failure(c->context);
+    if (!s->crew) return kl_failure(c->context);
+    s->crew->helpers = c->stage->helpers;
+    s->crew->address = c->address;
+    return KL_OK;
 }
 
 double series_need(const series *s) {
@@ -58,6 +68,8 @@ static bool is_wanted(const series *s) {
 
 static kl_status conduct(campaign *c) {
     series short_runs, long_runs;
+    KL_TRY(campaign_begin(c));
+    if (c->stage->helpers) KL_TRY(assistant_address(c));
     KL_TRY(series_begin(c, false, &short_runs));
     KL_TRY(series_begin(c, true, &long_runs));
     transient *t = short_runs.plan ? transient_create(&short_runs) : NULL;
@@ -81,6 +93,8 @@ static kl_status conduct(campaign *c) {
                "order; give them different ranks, or weights in one group",
                unchecked->name);
     bool noted = kl_facts_number(c->stage->arena, c->stage->facts, "events", c->budget.events) &&
+                 (c->budget.elsewhere == 0 ||
+                  kl_facts_number(c->stage->arena, c->stage->facts, "events_elsewhere", c->budget.elsewhere)) &&
                  (!t || transient_facts(t, c->stage)) && (!s || steady_facts(s, c->stage)) &&
                  kl_history_report(&history, c->stage, "events");
     return noted ? KL_OK : kl_failure(c->context);
@@ -88,11 +102,8 @@ static kl_status conduct(campaign *c) {
 
 kl_status simulate(kl_context *context, kl_stage *stage) {
     campaign c = {.context = context, .arena = kl_arena_create(context), .stage = stage};
-    c.estimates = c.arena ? KL_ARRAY(c.arena, estimate, stage->count) : NULL;
-    for (size_t i = 0; c.estimates && i < stage->count; i++)
-        c.estimates[i] = (estimate){.reward = stage->rewards[i], .open = true};
     read_options(&c);
-    kl_status status = c.estimates ? conduct(&c) : kl_failure(context);
+    kl_status status = conduct(&c);
     kl_arena_destroy(c.arena);
     return status;
 }

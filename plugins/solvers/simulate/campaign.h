@@ -16,6 +16,7 @@ typedef struct {
     double precision, risk;
     double replications; /* NaN unless the user fixed them */
     estimate *estimates; /* for each of the stage's rewards */
+    kl_parcel address;   /* of its errands */
 } campaign;
 
 /* What a stream is for. */
@@ -32,6 +33,9 @@ typedef struct {
     const char *limit; /* set where a limit ended it before that was reached */
 } series;
 
+/* Gives it an open estimate for each of its stage's rewards. */
+kl_status campaign_begin(campaign *c);
+
 /* Gathers the estimates of one sort and creates the plan, unless there are none. */
 kl_status series_begin(campaign *c, bool steady, series *s);
 
@@ -42,12 +46,14 @@ double series_need(const series *s);
 typedef struct transient transient;
 transient *transient_create(const series *s);
 kl_status transient_round(transient *t, series *s);
+task transient_read_task(transient *t, kl_parcel *in);
 bool transient_facts(const transient *t, kl_stage *stage);
 
 /* steady.c */
 typedef struct steady steady;
 steady *steady_create(const series *s);
 kl_status steady_round(steady *t, series *s);
+task steady_read_task(steady *t, kl_parcel *in);
 bool steady_facts(const steady *t, kl_stage *stage);
 
 /* judge.c: looks at the measures, and says of each estimate whether it is open and what it needs. */
@@ -63,6 +69,10 @@ kl_status judge_conclude(judge *j, const char *const limits[2]);
 
 /* campaign.c */
 kl_status simulate(kl_context *context, kl_stage *stage);
+
+/* assistant.c: the address of a campaign's errands, and the campaign in another process that does them. */
+kl_status assistant_address(campaign *c);
+kl_assistant *assistant_create(kl_arena *arena, const kl_problem *problem, kl_parcel brief);
 
 /* trace.c */
 kl_status trace(kl_context *context, kl_stage *stage);

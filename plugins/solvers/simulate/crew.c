@@ -1,5 +1,5 @@
 /* Shares jobs out over OpenMP threads. */
-#include "crew.h"
+#include "roll.h"
 
 #include <stdatomic.h>
 
@@ -75,22 +75,14 @@ crew *crew_create(const plan *p, budget *b, bool is_steady) {
     crew *c = KL_NEW(p->arena, crew);
     worker **workers = KL_ARRAY(p->arena, worker *, kl_context_threads(context));
     if (!c || !workers) return NULL;
-    *c = (crew){context, b, p, workers, kl_context_threads(context), 0, is_steady};
+    *c = (crew){.context = context,
+                .budget = b,
+                .plan = p,
+                .workers = workers,
+                .size = kl_context_threads(context),
+                .is_steady = is_steady};
     return c;
 }
-
-typedef struct {
-    double events, starts;
-} bill;
-
-typedef struct {
-    kl_status (*job)(void *data, worker *w);
-    void *data;
-    size_t count;
-    bill *bills;
-    _Atomic size_t next;
-    _Atomic uint64_t events;
-} roll;
 
 /* The budget is looked at before a job is taken, so that it counts only jobs with lower numbers. */
 static void labour(roll *all, worker *w) {
@@ -98,14 +90,20 @@ static void labour(roll *all, worker *w) {
     w->status = KL_OK;
     while (w->status == KL_OK && c->budget->events + (double)all->events < c->budget->most_events) {
         w->job = all->next++;
-        if (w->job >= all->count || w->job > c->first_unfinished) return;
+        if (w->job >= all->task->count || w->job > c->first_unfinished) return;
+        bill *own = &all->bills[w->job];
+        if (own->is_done) {
+            all->events += (uint64_t)own->events;
+            continue;
+        }
         w->events = w->starts = 0;
         w->run->events = 0;
         w->longest = (uint64_t)fmin(c->budget->longest, 1e19);
         w->halted = w->overlong = false;
-        w->status = all->job(all->data, w);
-        all->bills[w->job] = (bill){w->events + (double)w->run->events, w->starts};
-        if (w->status == KL_OK) all->events += (uint64_t)all->bills[w->job].events;
+        w->status = all->task->job(all->task->data, w, all->task->values + w->job * all->task->stride);
+        *own = (bill){w->events + (double)w->run->events, w->starts, w->status == KL_OK};
+        if (own->is_done) all->events += (uint64_t)own->events;
+        all->finished += own->is_done;
     }
     for (size_t first = c->first_unfinished; w->status != KL_OK && w->job < first;)
         if (atomic_compare_exchange_weak(&c->first_unfinished, &first, w->job)) break;
@@ -113,7 +111,7 @@ static void labour(roll *all, worker *w) {
 
 static kl_status settle_bills(crew *c, const roll *all, size_t threads, shift *done) {
     budget *b = c->budget;
-    size_t taken = all->next < all->count ? all->next : all->count;
+    size_t taken = all->next < all->task->count ? all->next : all->task->count;
     double before = b->events, start_cost = 8 + (double)c->plan->rules.count / 8;
     bool reached = false; /* the job that did not finish */
     for (; done->finished < taken && b->events < b->most_events; done->finished++) {
@@ -134,8 +132,27 @@ static kl_status settle_bills(crew *c, const roll *all, size_t threads, shift *d
     return kl_fault_status(c->context);
 }
 
-kl_status crew_work(crew *c, size_t count, kl_status (*job)(void *data, worker *w), void *data, shift *done) {
-    size_t threads = c->size < count ? c->size : count;
+static void labour_together(roll *all, size_t threads) {
+#pragma omp parallel for num_threads((int)threads) if (threads > 1)
+    for (size_t i = 0; i < threads; i++) labour(all, all->crew->workers[i]);
+}
+
+/* A helper leaves a job that fails or meets a limit. If one of those counts, the roll is called again from its start,
+ * so that the job ends here as it would have with no helper. */
+static void make_good(roll *all, size_t threads) {
+    crew *c = all->crew;
+    size_t job = 0;
+    while (job < all->task->count && all->bills[job].is_done) job++;
+    if (job == all->task->count || job == c->first_unfinished) return;
+    for (size_t i = 0; i < threads; i++) kl_fault_clear(c->workers[i]->run->context);
+    c->first_unfinished = SIZE_MAX;
+    all->next = 0;
+    all->events = 0;
+    labour_together(all, threads);
+}
+
+kl_status crew_work_billed(crew *c, const task *t, bill *bills, shift *done) {
+    size_t threads = c->size < t->count ? c->size : t->count;
     *done = (shift){0};
     for (size_t i = 0; i < threads; i++) {
         if (c->workers[i] || (c->workers[i] = hire(c))) continue;
@@ -143,20 +160,27 @@ kl_status crew_work(crew *c, size_t count, kl_status (*job)(void *data, worker *
         kl_fault_clear(c->context); /* fewer threads fit */
         c->size = threads = i;
     }
-    roll all = {job, data, count, kl_alloc(c->context, count, sizeof(bill)), 0, 0};
-    if (!all.bills) return kl_failure(c->context);
+    roll all = {.crew = c, .task = t, .bills = bills, .began = kl_seconds()};
     c->first_unfinished = SIZE_MAX;
-    double began = kl_seconds();
-#pragma omp parallel for num_threads((int)threads) if (threads > 1)
-    for (size_t i = 0; i < threads; i++) labour(&all, c->workers[i]);
+    bool is_shared = errands_offer(&all);
+    labour_together(&all, threads);
+    if (is_shared) KL_TRY(c->helpers->finish(c->context));
+    if (is_shared) make_good(&all, threads);
     kl_status status = settle_bills(c, &all, threads, done);
-    done->seconds = (kl_seconds() - began) / fmax((double)done->finished, 1);
-    kl_free(all.bills);
+    done->seconds = (kl_seconds() - all.began) / fmax((double)done->finished, 1);
+    return status;
+}
+
+kl_status crew_work(crew *c, const task *t, shift *done) {
+    bill *bills = kl_alloc(c->context, t->count, sizeof *bills);
+    *done = (shift){0};
+    kl_status status = bills ? crew_work_billed(c, t, bills, done) : kl_failure(c->context);
+    kl_free(bills);
     return status;
 }
 
 const kl_action *crew_unchecked(const crew *c) {
     for (size_t i = 0; c && i < c->size; i++)
         if (c->workers[i] && c->workers[i]->run->unchecked) return c->workers[i]->run->unchecked;
-    return NULL;
+    return c ? c->unchecked : NULL;
 }

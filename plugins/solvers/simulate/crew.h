@@ -7,13 +7,16 @@
 
 #include "run.h"
 
+#include <klein/errands.h>
+
 /* Shared by all the crews of one simulation. */
 typedef struct {
     double most_events, most_seconds; /* in all */
     double longest;                   /* events in one run */
     bool chosen;                      /* whether the user set either limit */
     double began, events;
-    double work; /* the events, and an allowance for each start */
+    double work;      /* the events, and an allowance for each start */
+    double elsewhere; /* the events that other processes have reported */
 } budget;
 
 bool budget_is_spent(const budget *b);
@@ -47,6 +50,13 @@ struct crew {
     size_t size;
     _Atomic size_t first_unfinished;
     bool is_steady; /* its runs are expected to be long */
+
+    /* Other processes that may take jobs, or NULL; and what their runs have seen, as in a run. */
+    const kl_helpers *helpers;
+    kl_parcel address;
+    uint32_t *happened;
+    bool *possible;
+    const kl_action *unchecked;
 };
 
 crew *crew_create(const plan *p, budget *b, bool is_steady);
@@ -60,7 +70,18 @@ typedef struct {
     double events, seconds; /* for each job */
 } shift;
 
-kl_status crew_work(crew *c, size_t count, kl_status (*job)(void *data, worker *w), void *data, shift *done);
+/* Numbered jobs, each of which sets `stride` of the values. */
+typedef struct {
+    kl_status (*job)(const void *data, worker *w, double *values);
+    const void *data;
+    size_t count, stride;
+    double *values;
+
+    /* Optional: writes what another process needs to do the jobs from `first` on as its jobs from 0. */
+    void (*describe)(const void *data, size_t first, kl_buffer *out);
+} task;
+
+kl_status crew_work(crew *c, const task *t, shift *done);
 
 /* One of some actions whose orders were too many to check, or NULL. */
 const kl_action *crew_unchecked(const crew *c);

@@ -14,7 +14,13 @@ static kl_status solve(kl_context *context, kl_stage *stage) {
     return stage->count ? simulate(context, stage) : KL_OK;
 }
 
-static const kl_solver solver = {.size = sizeof solver, .takes = KL_MODEL, .declines = declines, .run = solve};
+static kl_assistant *assist(kl_arena *arena, const kl_problem *problem, kl_parcel brief) {
+    gsl_set_error_handler_off();
+    return assistant_create(arena, problem, brief);
+}
+
+static const kl_solver solver = {
+    .size = sizeof solver, .takes = KL_MODEL, .declines = declines, .run = solve, .assist = assist};
 
 static const kl_option options[] = {
     {"precision", KL_OPTION_NUMBER, "0.01", "the half-width to reach, relative to each measure", 1e-9, 1, NULL},

@@ -16,9 +16,40 @@ void rarity_note(run *r, double long_time) {
 }
 
 void rarity_forget(const crew *c) {
+    if (c->happened) memset(c->happened, 0, c->plan->outcomes.count * sizeof(uint32_t));
+    if (c->possible) memset(c->possible, 0, c->plan->outcomes.count * sizeof(bool));
     for (size_t i = 0; i < c->size && c->workers[i]; i++) {
         memset(c->workers[i]->run->happened, 0, c->plan->outcomes.count * sizeof(uint32_t));
         memset(c->workers[i]->run->possible, 0, c->plan->outcomes.count * sizeof(bool));
+    }
+}
+
+typedef struct {
+    uint64_t happened;
+    bool possible;
+} sighting;
+
+static sighting sight(const crew *c, size_t index) {
+    sighting sum = {c->happened ? c->happened[index] : 0, c->possible && c->possible[index]};
+    for (size_t i = 0; i < c->size && c->workers[i]; i++) {
+        sum.happened += c->workers[i]->run->happened[index];
+        sum.possible |= c->workers[i]->run->possible[index];
+    }
+    return sum;
+}
+
+void rarity_put(const crew *c, kl_buffer *out) {
+    for (size_t i = 0; i < c->plan->outcomes.count; i++) {
+        sighting sum = sight(c, i);
+        kl_put_count(out, 2 * sum.happened + sum.possible);
+    }
+}
+
+void rarity_add(const crew *c, kl_parcel *in) {
+    for (size_t i = 0; i < c->plan->outcomes.count; i++) {
+        uint64_t both = kl_get_count(in);
+        c->happened[i] += (uint32_t)(both / 2);
+        c->possible[i] |= both % 2;
     }
 }
 
@@ -36,11 +67,9 @@ static kl_status count(census *all, size_t index, const kl_action *action, const
     while (all->counts.count <= place)
         if (!KL_PUSH(all->crew->context, all->counts, (rarity){0})) return kl_failure(all->crew->context);
     rarity *sum = &all->counts.items[place];
-    for (size_t i = 0; i < all->crew->size && all->crew->workers[i]; i++) {
-        const run *r = all->crew->workers[i]->run;
-        sum->count += r->happened[index];
-        if (r->possible[index] && !sum->action) sum->action = action, sum->item = item;
-    }
+    sighting seen = sight(all->crew, index);
+    sum->count += (double)seen.happened;
+    if (seen.possible && !sum->action) sum->action = action, sum->item = item;
     return KL_OK;
 }
 

@@ -9,6 +9,10 @@
 void rarity_note(run *r, double long_time);
 void rarity_forget(const crew *c);
 
+/* Carries the counts of a helper's crew to the crew that it helps. */
+void rarity_put(const crew *c, kl_buffer *out);
+void rarity_add(const crew *c, kl_parcel *in);
+
 typedef struct {
     const kl_action *action; /* NULL where all that was possible happened often */
     const kl_case *item;     /* NULL unless it is one case of the action */

@@ -67,9 +67,9 @@ steady *steady_create(const series *s) {
     return plan_finish(s->plan, s->rewards.items, s->rewards.count, true) == KL_OK ? t : NULL;
 }
 
-static kl_status pilot_job(void *data, worker *w) {
+static kl_status pilot_job(const void *data, worker *w, double *time) {
     const steady *t = data;
-    return pilot_run(w, w->job, (uint64_t)t->events, &t->records[w->job]);
+    return pilot_run(w, w->job, (uint64_t)t->events, time);
 }
 
 /* The first length holds some thousands of events in the busiest pilot, or is well past the deadlocks of all. */
@@ -80,9 +80,7 @@ static kl_status find_length(steady *t, series *s) {
     shift done;
     t->events = fmin(fmax(FIRST_EVENTS, 16 * (double)s->plan->actions),
                      ceil((c->budget.most_events - c->budget.events) / (1.5 * (runs + PILOTS))));
-    t->records = times;
-    kl_status status = crew_work(s->crew, PILOTS, pilot_job, t, &done);
-    t->records = NULL;
+    kl_status status = crew_work(s->crew, &(task){pilot_job, t, PILOTS, 1, times, NULL}, &done);
     for (size_t i = 0; i < done.finished; i++) {
         if (times[i] > 0) busiest = fmin(busiest, times[i]);
         else last_deadlock = fmax(last_deadlock, -times[i]);
@@ -92,10 +90,21 @@ static kl_status find_length(steady *t, series *s) {
     return status;
 }
 
-static kl_status job(void *data, worker *w) {
+static kl_status job(const void *data, worker *w, double *record) {
     const steady *t = data;
-    return long_run(w, t->signals.items, t->signals.count, (uint64_t)t->first_run + w->job, t->round_length,
-                    t->records + w->job * record_size(t->signals.count));
+    return long_run(w, t->signals.items, t->signals.count, (uint64_t)t->first_run + w->job, t->round_length, record);
+}
+
+static void describe(const void *data, size_t first, kl_buffer *out) {
+    const steady *t = data;
+    kl_put_number(out, t->first_run + (double)first);
+    kl_put_number(out, t->round_length);
+}
+
+task steady_read_task(steady *t, kl_parcel *in) {
+    t->first_run = kl_get_number(in);
+    t->round_length = kl_get_number(in);
+    return (task){job, t, 0, record_size(t->signals.count), NULL, describe};
 }
 
 static void set_range(const steady *t, estimate *e, size_t warm_up) {
@@ -197,7 +206,7 @@ static kl_status do_runs(steady *t, series *s, size_t count) {
     size_t stride = record_size(t->signals.count);
     shift done;
     if (t->first_run == 0) rarity_forget(s->crew);
-    KL_TRY(crew_work(s->crew, count, job, t, &done));
+    KL_TRY(crew_work(s->crew, &(task){job, t, count, stride, t->records, describe}, &done));
     s->over = done.finished < count;
     if (done.finished == 0 ||
         (t->first_run == 0 && done.finished < count && (double)done.finished < fmin(t->runs, LEAST_RUNS)))

@@ -2,7 +2,7 @@
 #include "campaign.h"
 #include "replication.h"
 
-enum { FIRST_ROUND = 64, USUAL_LEAST = 1024, JOBS = 64, MOST_VALUES = 1 << 20 };
+enum { FIRST_ROUND = 64, USUAL_LEAST = 1024, JOBS = 1024, MOST_VALUES = 1 << 20 };
 static const double COSTLY = 2e7; /* events, past which FIRST_ROUND replications are enough to judge by */
 
 struct transient {
@@ -52,11 +52,31 @@ transient *transient_create(const series *s) {
     return plan_finish(s->plan, s->rewards.items, s->rewards.count, true) == KL_OK ? t : NULL;
 }
 
-static kl_status job(void *data, worker *w) {
+static kl_status job(const void *data, worker *w, double *values) {
     const transient *t = data;
-    for (size_t i = w->job * t->block; i < (w->job + 1) * t->block && i < t->size; i++)
-        KL_TRY(replicate(w, t->probes, t->count, (uint64_t)t->replications + i, t->values + i * t->count));
+    for (size_t first = w->job * t->block, i = 0; i < t->block && first + i < t->size; i++)
+        KL_TRY(replicate(w, t->probes, t->count, (uint64_t)t->replications + first + i, values + i * t->count));
     return KL_OK;
+}
+
+static void describe(const void *data, size_t first, kl_buffer *out) {
+    const transient *t = data;
+    kl_put_number(out, t->replications + (double)(first * t->block));
+    kl_put_count(out, t->size - first * t->block);
+    kl_put_count(out, t->block);
+    for (size_t i = 0; i < t->count; i++) kl_put_count(out, t->probes[i].wanted);
+}
+
+static task task_of(const transient *t, size_t jobs) {
+    return (task){job, t, jobs, t->block * t->count, t->values, describe};
+}
+
+task transient_read_task(transient *t, kl_parcel *in) {
+    t->replications = kl_get_number(in);
+    t->size = kl_get_count(in);
+    t->block = kl_get_count(in);
+    for (size_t i = 0; i < t->count; i++) t->probes[i].wanted = kl_get_count(in);
+    return task_of(t, 0);
 }
 
 /* Aims a little past the need, and never at more than eight times as many. */
@@ -102,7 +122,8 @@ static kl_status give_up_on_overlong(const transient *t, const series *s, const 
 static kl_status run_round(transient *t, series *s) {
     const campaign *c = s->campaign;
     shift done;
-    KL_TRY(crew_work(s->crew, (t->size + t->block - 1) / t->block, job, t, &done));
+    task all = task_of(t, (t->size + t->block - 1) / t->block);
+    KL_TRY(crew_work(s->crew, &all, &done));
     size_t finished = done.finished * t->block < t->size ? done.finished * t->block : t->size;
     t->replications += (double)finished;
     t->events += done.overlong ? 0 : done.events * (double)done.finished;
@@ -121,7 +142,7 @@ static kl_status run_round(transient *t, series *s) {
 kl_status transient_round(transient *t, series *s) {
     t->size = round_size(t, s);
     t->block = (t->size + JOBS - 1) / JOBS;
-    t->values = kl_alloc(s->campaign->context, t->size, t->count * sizeof(double));
+    t->values = kl_alloc(s->campaign->context, t->size + t->block, t->count * sizeof(double)); /* whole blocks */
     for (size_t i = 0; i < t->count; i++) t->probes[i].wanted = s->estimates.items[i]->open;
     kl_status status = t->values ? run_round(t, s) : kl_failure(s->campaign->context);
     kl_free(t->values);

@@ -75,6 +75,10 @@ void kl_context_divert(kl_context *context,
 void kl_context_crowd(kl_context *context);
 bool kl_context_is_starved(const kl_context *context);
 
+/* From now on this context and its new forks also count as cancelled while `stopped` says so. Any thread may call that.
+ * NULL ends it. */
+void kl_context_stop_when(kl_context *context, bool (*stopped)(void *data), void *data);
+
 /* Long work calls this at least ten times a second. It reports progress, and returns KL_CANCELLED, with the fault
  * recorded, once the user has asked to stop. A call costs about as much as reading the clock. */
 kl_status kl_poll(kl_context *context, const char *format, ...) KL_PRINTF(2, 3);

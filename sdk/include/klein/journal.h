@@ -2,7 +2,7 @@
 #ifndef KLEIN_JOURNAL_H
 #define KLEIN_JOURNAL_H
 
-#include <klein/report.h>
+#include <klein/parcel.h>
 
 KL_BEGIN_API
 
@@ -26,6 +26,11 @@ void kl_journal_discard(kl_journal *journal);
 
 /* A hash of the request and of those files' texts, whatever their names and order. */
 kl_word kl_inputs_hash(kl_context *context, const char *request, const kl_source *exempt);
+
+/* So that two processes can agree on their inputs: lists the files that the context read after `last`, which may be
+ * NULL. The check reads each file of such a list, and fails where it cannot or where the text is another. */
+void kl_inputs_put(kl_buffer *out, kl_context *context, const kl_source *last);
+kl_status kl_inputs_check(kl_context *context, kl_parcel list);
 
 KL_END_API
 

@@ -20,6 +20,15 @@ typedef struct kl_parcel {
     bool broken;
 } kl_parcel;
 
+static inline kl_parcel kl_parcel_of(const kl_buffer *buffer) {
+    kl_parcel all = {buffer->bytes, buffer->length, buffer->failed};
+    return all;
+}
+
+/* One parcel within another. It is read in place. */
+void kl_put_parcel(kl_buffer *out, kl_parcel inner);
+kl_parcel kl_get_parcel(kl_parcel *in);
+
 uint64_t kl_get_count(kl_parcel *in);
 double kl_get_number(kl_parcel *in);
 const char *kl_get_text(kl_arena *arena, kl_parcel *in);

@@ -2,7 +2,7 @@
 #ifndef KLEIN_RUNNER_H
 #define KLEIN_RUNNER_H
 
-#include <klein/parcel.h>
+#include <klein/errands.h>
 #include <klein/plugin.h>
 
 KL_BEGIN_API
@@ -23,10 +23,43 @@ struct kl_jobs {
     kl_status (*deliver)(const kl_jobs *self, kl_context *context, size_t index, kl_parcel reply);
 };
 
+/* This process, as one of several that were started with the same command. Valid during `join`. */
+typedef struct kl_peer kl_peer;
+struct kl_peer {
+    /* The same wherever the command line, the configuration and the project file are. NULL where the context holds a
+     * fault. Other files are read later: see kl_inputs_put. */
+    const char *identity;
+    bool has_threads, has_memory; /* the user chose them */
+
+    /* Conducts the study, which calls `run`, and writes the results. If the context holds a fault it tells that
+     * instead. Returns the exit status. */
+    int (*lead)(const kl_peer *self);
+
+    /* Does the job of an order from another process, and shows nothing. */
+    kl_status (*fulfil)(const kl_peer *self, kl_context *context, kl_parcel order, kl_buffer *reply);
+
+    /* Prepares for the errands that come from an address. The assistant lives in the arena. NULL after a fault. */
+    kl_assistant *(*assist)(const kl_peer *self, kl_arena *arena, kl_parcel address);
+};
+
 typedef struct kl_runner {
     size_t size;
     kl_status (*run)(kl_context *context, const kl_jobs *jobs);
+
+    /* Optional. It calls `lead` in one process, and serves that in the others, which must show nothing. In each it
+     * returns what `lead` did. A program that embeds Klein may call `run` without it. */
+    int (*join)(kl_context *context, const kl_peer *peer);
+
+    /* Optional, and used only within `join`: lends idle processes to a stage. */
+    const kl_helpers *helpers;
 } kl_runner;
+
+/* Which of how many copies this process is, if mpirun or srun started it. Otherwise the count is 0. */
+typedef struct kl_launch {
+    size_t index, count;
+} kl_launch;
+
+kl_launch kl_launch_find(void);
 
 KL_END_API
 

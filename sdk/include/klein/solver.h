@@ -3,6 +3,7 @@
 #ifndef KLEIN_SOLVER_H
 #define KLEIN_SOLVER_H
 
+#include <klein/errands.h>
 #include <klein/plugin.h>
 #include <klein/problem.h>
 #include <klein/report.h>
@@ -35,6 +36,10 @@ typedef struct kl_stage {
     kl_facts *facts;
     kl_tables *tables;
     const char *name; /* the plugin's; NULL in a stage that a solver sets up for a part of its own work */
+
+    /* Where the solver has `assist` and other processes may help: those, and the start of its errands' address. */
+    const kl_helpers *helpers;
+    kl_parcel address;
 } kl_stage;
 
 typedef struct kl_solver {
@@ -55,6 +60,10 @@ typedef struct kl_solver {
 
     /* Where a pipeline names it, it also gets the rewards that earlier stages answered without a proof. */
     bool reviews;
+
+    /* Optional. Prepares, in a helper, for the errands of a stage that has an equal problem. `brief` is what the solver
+     * added to the address. The assistant lives in the arena. NULL after a fault. */
+    kl_assistant *(*assist)(kl_arena *arena, const kl_problem *problem, kl_parcel brief);
 } kl_solver;
 
 KL_END_API

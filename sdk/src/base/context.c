@@ -19,6 +19,8 @@ struct kl_context {
     kl_context *diverter, *crowded; /* the nearest of it and its ancestors for which that was asked, or NULL */
     bool (*keep)(void *data, kl_severity severity, kl_span where, const char *text);
     void *keep_data;
+    bool (*stopped)(void *data);
+    void *stopped_data;
     atomic_bool starved;
     kl_status status;
     kl_span where;
@@ -50,6 +52,7 @@ kl_context *kl_context_fork(kl_context *parent) {
     context->threads = parent->threads;
     context->diverter = parent->diverter;
     context->crowded = parent->crowded;
+    kl_context_stop_when(context, parent->stopped, parent->stopped_data);
     return context;
 }
 
@@ -69,6 +72,11 @@ void kl_context_divert(kl_context *context,
     context->diverter = keep ? context : NULL;
     context->keep = keep;
     context->keep_data = data;
+}
+
+void kl_context_stop_when(kl_context *context, bool (*stopped)(void *data), void *data) {
+    context->stopped = stopped;
+    context->stopped_data = data;
 }
 
 void kl_context_crowd(kl_context *context) { context->crowded = context; }
@@ -139,7 +147,7 @@ void kl_say(kl_context *context, kl_severity severity, kl_span where, const char
 
 kl_status kl_poll(kl_context *context, const char *format, ...) {
     kl_shared *shared = context->shared;
-    if (kl_context_is_starved(context) ||
+    if (kl_context_is_starved(context) || (context->stopped && context->stopped(context->stopped_data)) ||
         (shared->listener.cancelled && shared->listener.cancelled(shared->listener.data)))
         return kl_raise(context, KL_CANCELLED, KL_NOWHERE, "interrupted");
     if (!shared->listener.progress || pthread_mutex_trylock(&shared->lock) != 0) return KL_OK;

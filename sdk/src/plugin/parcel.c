@@ -41,6 +41,18 @@ uint64_t kl_get_count(kl_parcel *in) {
     return 0;
 }
 
+void kl_put_parcel(kl_buffer *out, kl_parcel inner) {
+    kl_put_count(out, inner.length);
+    if (inner.length) kl_buffer_add(out, inner.bytes, inner.length);
+    out->failed |= inner.broken;
+}
+
+kl_parcel kl_get_parcel(kl_parcel *in) {
+    uint64_t length = kl_get_count(in);
+    const char *bytes = (const char *)take(in, length);
+    return (kl_parcel){bytes, bytes ? length : 0, in->broken};
+}
+
 double kl_get_number(kl_parcel *in) {
     const unsigned char *bytes = take(in, 8);
     uint64_t bits = 0;

@@ -48,6 +48,25 @@ kl_word kl_inputs_hash(kl_context *context, const char *request, const kl_source
     return word;
 }
 
+void kl_inputs_put(kl_buffer *out, kl_context *context, const kl_source *last) {
+    for (const kl_source *file = last; (file = kl_source_next_file(context, file));) {
+        kl_put_text(out, kl_source_name(file));
+        kl_put_count(out, hash_of(file));
+    }
+}
+
+kl_status kl_inputs_check(kl_context *context, kl_parcel list) {
+    kl_arena *arena = kl_arena_create(context);
+    while (arena && list.length && kl_fault_status(context) == KL_OK) {
+        const char *name = kl_get_text(arena, &list);
+        const kl_source *file = kl_source_read(context, name, KL_NOWHERE);
+        if (!file || kl_get_count(&list) != hash_of(file))
+            kl_fail(context, KL_NOWHERE, "%s is not the same file in every process", name ? name : "an input");
+    }
+    kl_arena_destroy(arena);
+    return kl_fault_status(context);
+}
+
 static kl_status fail(kl_context *context, const kl_journal *j, const char *verb) {
     char room[128];
     if (errno == EWOULDBLOCK) return kl_fail(context, KL_NOWHERE, "another process is working on %s", j->path);
