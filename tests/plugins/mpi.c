@@ -61,7 +61,7 @@ static outcome expect_as_alone(int ranks, const char *arguments, const char *own
 
 Test(mpi, ranks_change_no_value) {
     const char *sweep = "model.san --set 'lambda=1, 1.5, 2, 2.5, 3' --set t=1,2 " BOTH_SORTS;
-    cr_expect_gt(strlen(expect_as_alone(2, sweep, "").out), 500);
+    expect_phrases(expect_as_alone(2, sweep, "").out, "\n1,1,|\n3,2,");
     cr_expect_eq(expect_as_alone(4, sweep, "").status, 0);
 }
 

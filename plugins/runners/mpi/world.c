@@ -123,7 +123,7 @@ static void hear_hellos(kl_context *context, unsigned *threads) {
         kl_buffer letter;
         while (!mail_receive(&from, &subject, &letter)) nap();
         kl_parcel in = kl_parcel_of(&letter);
-        if (kl_fault_status(context) == KL_OK && result_get(context, from, &in) == KL_OK) {
+        if (threads && kl_fault_status(context) == KL_OK && result_get(context, from, &in) == KL_OK) {
             threads[from] = (unsigned)kl_get_count(&in);
             kl_parcel identity = kl_get_parcel(&in);
             if (identity.length != strlen(the.peer->identity) ||
