@@ -145,6 +145,22 @@ static bool split_cases(const site *at, const share *const *shares, size_t count
     return KL_APPEND(arena, *made, action);
 }
 
+/* Each case of an exponential action is an action of its own, at its share of the rate. */
+static bool split_each_case(const site *at, const share *const *shares, size_t count, actions *made) {
+    for (size_t i = 0; i < at->active->cases.count; i++) {
+        kl_action *one = kl_arena_copy(at->arena, at->active, 1, sizeof *one);
+        kl_case *only = kl_arena_copy(at->arena, at->active->cases.items[i], 1, sizeof *only);
+        if (!one || !only) return false;
+        only->probability = NULL;
+        memset(&one->cases, 0, sizeof one->cases);
+        one->rate = times(at, one->rate, kl_action_probability(at->arena, at->active, i));
+        if (!one->rate || !KL_APPEND(at->arena, one->cases, only) ||
+            !split_rate(&(site){at->composer, at->arena, one, at->span}, shares, count, made))
+            return false;
+    }
+    return true;
+}
+
 bool share_out(const composer *c, const kl_action *active, const share *const *shares, size_t count, actions *made) {
     site at = {c, c->arena, active, active->span};
     bool splits = active->rate != NULL;
@@ -154,5 +170,12 @@ bool share_out(const composer *c, const kl_action *active, const share *const *s
         for (size_t k = 1; k < active->cases.count; k++)
             splits = splits && takes(shares[i], active->cases.items[k]) == takes(shares[i], active->cases.items[0]);
     }
-    return (splits ? split_rate : split_cases)(&at, shares, count, made) && kl_fault_status(c->context) == KL_OK;
+    bool is_fixed =
+        active->rate != NULL; /* probabilities that read the state are checked only while they stay together */
+    for (size_t k = 0; k < active->cases.count; k++)
+        is_fixed &= !active->cases.items[k]->probability || active->cases.items[k]->probability->op == KL_OP_NUMBER;
+    return (splits     ? split_rate
+            : is_fixed ? split_each_case
+                       : split_cases)(&at, shares, count, made) &&
+           kl_fault_status(c->context) == KL_OK;
 }

@@ -269,7 +269,8 @@ static bool look_over(deriver *d, const kl_syntax *start) {
 bool pepa_derive(reader *r, const kl_syntax *start, bool only_look, component *c) {
     deriver d = {.reader = r, .component = c, .only_look = only_look, .scope = kl_symbol_scope(r->arena, r->rates)};
     size_t first;
-    *c = (component){.name = start->kind == PEPA_CALL ? start->name : "component"};
+    *c = (component){.name = start->kind == PEPA_CALL ? start->name : "component",
+                     .first_slot = r->model->variables.count};
     if (!d.scope || !look_over(&d, start) || !find_state(&d, start, &first)) return false;
     for (size_t i = 0; i < c->states.count; i++) {
         const kl_syntax *state = c->states.items[i];

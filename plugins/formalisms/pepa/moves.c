@@ -24,6 +24,10 @@ static const char *own_name(reader *r, const component *c) {
     return ++*count == 1 ? c->name : kl_arena_format(r->arena, "%s#%zu", c->name, *count);
 }
 
+static void own_variables(const reader *r, const component *c, const char *name) {
+    for (size_t i = c->first_slot; i < r->model->variables.count; i++) r->model->variables.items[i]->component = name;
+}
+
 static bool count_in(reader *r, const kl_syntax *state, const kl_code *count) {
     return count && (state->kind != PEPA_DEFINITION || pepa_list_under(r->arena, &r->populations, state->name, count));
 }
@@ -81,10 +85,11 @@ bool pepa_add_single(reader *r, const component *c, kl_process *process) {
     const char **names = KL_ARRAY(arena, const char *, c->states.count);
     for (size_t i = 0; names && i < c->states.count; i++) names[i] = state_name(arena, c->states.items[i], i);
     const kl_code *where = NULL;
+    const char *name = own_name(r, c);
     if (kl_fault_status(r->context) != KL_OK) return false;
     if (c->states.count > 1 &&
         !(where =
-              kl_code_variable(arena, kl_model_add_variable(r->model, own_name(r, c), span,
+              kl_code_variable(arena, kl_model_add_variable(r->model, name, span,
                                                             kl_type_enumeration(arena, c->states.count, names), 0))))
         return false;
     for (size_t i = 0; i < c->states.count; i++)
@@ -95,6 +100,7 @@ bool pepa_add_single(reader *r, const component *c, kl_process *process) {
             return false;
     for (size_t i = 0; i < c->activities.count; i++)
         if (!add_single_move(r, &c->activities.items[i], where, process)) return false;
+    own_variables(r, c, name);
     return note_mixtures(r, c, false);
 }
 
@@ -176,5 +182,6 @@ bool pepa_add_array(reader *r, const component *c, double copies, const kl_map *
         if (!kl_map_get(together, a->prefix->name) && !add_one_of_many(r, a, counts, process)) return false;
     for (size_t i = 0; i < together->count && copies > 0; i++)
         if (!add_all_at_once(r, c, together->items[i].name, counts, copies, process)) return false;
+    own_variables(r, c, name);
     return note_mixtures(r, c, copies > 1);
 }

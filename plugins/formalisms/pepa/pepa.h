@@ -67,6 +67,7 @@ typedef struct {
 /* The derivation graph of a sequential component. Its first state is the initial one. */
 typedef struct {
     const char *name; /* for its variables */
+    size_t first_slot;
     KL_VECTOR(const kl_syntax *) states;
     KL_VECTOR(activity) activities;
     bool has_parameters;

@@ -109,8 +109,9 @@ static bool declare_variable(reader *r, module *owner, const kl_syntax *syntax) 
         kl_translate_constant(r->translator, r->model->scope, syntax->items[1], &initial);
     r->inside = NULL;
     if (kl_fault_status(r->context) != KL_OK) return false;
-    kl_symbol *symbol = kl_symbol_value(
-        r->arena, kl_code_variable(r->arena, kl_model_add_variable(r->model, name->name, name->span, type, initial)));
+    kl_variable *variable = kl_model_add_variable(r->model, name->name, name->span, type, initial);
+    if (variable && owner) variable->component = owner->syntax->name;
+    kl_symbol *symbol = kl_symbol_value(r->arena, kl_code_variable(r->arena, variable));
     return kl_symbol_define(r->arena, r->model->scope, KL_VALUES, name->name, symbol) &&
            KL_APPEND(r->arena, r->owners, owner);
 }

@@ -76,8 +76,9 @@ typedef struct kl_model {
     KL_VECTOR(kl_model_measure *) measures;
     uint32_t label_count;
 
-    /* What holds of the model. Sealing adds "markov" where every timed action is "exponential", and "fixed-delays"
-     * where a delay is deterministic and all others are that or exponential. */
+    /* What holds of the model. Sealing adds "markov" where every timed action is "exponential", "fixed-delays"
+     * where a delay is deterministic and all others are that or exponential, and "components" where it has parts that
+     * share no variable, or variables that differ in their `component`. */
     kl_properties properties;
 
     /* What the model uses beyond this header. A solver that does not list each of these as known is declined. */

@@ -63,6 +63,7 @@ typedef struct kl_variable {
     double initial;
     uint32_t slot; /* its index in a state */
     kl_properties properties;
+    const char *component; /* where its formalism has components, the name of the one that owns it; or NULL */
 } kl_variable;
 
 KL_END_API

@@ -167,6 +167,14 @@ kl_status stepper_step(stepper *s, const uint64_t *key, double *impulses) {
     return KL_OK;
 }
 
+kl_status stepper_try(stepper *s, const uint64_t *key, uint32_t index) {
+    const kl_action *action = s->model->actions.items[index];
+    stepper_load(s, &s->timed, key);
+    bool enabled = !action->enabled || kl_run(action->enabled, s->timed.machine) != 0;
+    if (s->timed.machine->fault) return kl_execution_fail(s->context, s->model, action, s->timed.machine);
+    return enabled ? add_completions(s, index, 1, &(double){0}) : KL_OK;
+}
+
 static bool set_up_bench(const stepper *s, bench *b) {
     kl_arena *arena = s->chain->arena;
     size_t most_words = s->model->variables.count + 1;

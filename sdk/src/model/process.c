@@ -148,6 +148,8 @@ static bool pair_up(const meeting *m, kl_move left, kl_move right, kl_offer *joi
                 joint->name);
         return false;
     }
+    if (is_passive(left.action) && !is_passive(right.action)) /* so that solvers can tell which party leads */
+        merged->enabled = both(arena, m->span, KL_OP_AND, right.action->enabled, left.action->enabled);
     for (int side = 0; side < 2; side++)
         if (!is_passive(actions[side]) && m->weight[side])
             merged->enabled = both(arena, m->span, KL_OP_AND, merged->enabled,

@@ -1,6 +1,7 @@
 /* Seals a model: the checks that need no state, and the properties that follow from its code. */
 #include <klein/delay.h>
 #include <klein/execution.h>
+#include <klein/parts.h>
 
 #include <string.h>
 
@@ -53,6 +54,22 @@ static bool note_fixed_delays(kl_model *model) {
                 kl_arena_format(model->arena, "`%s` is neither exponential nor deterministic", action->name));
     }
     return !(families & fixed) || kl_properties_add(model->arena, &model->properties, "fixed-delays");
+}
+
+static bool note_components(kl_model *model) {
+    const kl_parts *facet = kl_map_get(&model->facets, KL_PARTS);
+    const kl_variable *const *variables = (const kl_variable *const *)model->variables.items;
+    size_t slots = 0;
+    bool several = false;
+    for (size_t i = 0; facet && i < facet->parts.count; i++) {
+        slots += facet->parts.items[i]->model->variables.count;
+        several |= i > 0 || kl_properties_have(&facet->parts.items[i]->model->properties, "components");
+    }
+    for (size_t i = 1; i < model->variables.count && !several; i++)
+        several = variables[i]->component && variables[i - 1]->component &&
+                  strcmp(variables[i]->component, variables[i - 1]->component) != 0;
+    return !several || slots > model->variables.count ||
+           kl_properties_add(model->arena, &model->properties, "components");
 }
 
 typedef struct {
@@ -132,7 +149,7 @@ kl_status kl_model_seal(kl_model *model) {
     }
     if (!kl_map_get(&model->lacking, "markov") && !kl_properties_add(model->arena, &model->properties, "markov"))
         return kl_failure(context);
-    if (!note_fixed_delays(model)) return kl_failure(context);
+    if (!note_fixed_delays(model) || !note_components(model)) return kl_failure(context);
     model->most_cases = most_cases;
     model->sealed = true;
     return KL_OK;
