@@ -75,8 +75,8 @@ static kl_status add_reason(const plan *p, kl_answer *answer, const char *reason
 static kl_status take_answers(plan *p, const stage *s, const kl_stage *work, bool named) {
     for (size_t i = 0, k = 0; k < work->count; i++) {
         if (!accepts(p, s->solver, i)) continue;
-        const kl_answer *fresh = work->answers[k++];
-        kl_answer *kept = p->answers[i];
+        kl_answer *fresh = work->answers[k++], *kept = p->answers[i];
+        kl_problem_widen(p->problem, fresh);
         if (fresh->kind != KL_UNANSWERED && (isnan(fresh->value) || !(fresh->below >= 0 && fresh->above >= 0)))
             return kl_fail(p->context, p->problem->rewards.items[i]->span,
                            "`%s` gave a value or an error that is no number", s->solver->name);

@@ -1,6 +1,8 @@
 /* Turns each reward into a mean, and reports the reversed rates and the components. */
 #include "answer.h"
 
+#include <klein/digits.h>
+
 #include <math.h>
 
 static kl_status mean_of(network *n, const joint *states, const kl_reward *reward, const kl_code *code, mean *result) {
@@ -109,10 +111,11 @@ kl_status describe_network(const network *n, kl_stage *stage) {
                                     (const char *[]){"label", "active", "passive", "rate", "error", NULL});
     for (size_t i = 0; rates && i < n->labels.count; i++) {
         const label *l = n->labels.items[i];
-        double rate = l->is_live ? l->scale * l->outlet->reversed : 0;
+        kl_answer rate;
+        kl_answer_set(&rate, l->is_live ? l->scale * l->outlet->reversed : 0, l->inlet->rate * l->inlet->error,
+                      KL_ESTIMATE);
         (void)(kl_table_text(arena, rates, l->name) && kl_table_text(arena, rates, l->active->name) &&
-               kl_table_text(arena, rates, l->passive->name) && kl_table_number(arena, rates, rate) &&
-               kl_table_number(arena, rates, l->inlet->rate * l->inlet->error));
+               kl_table_text(arena, rates, l->passive->name) && kl_table_answer(arena, rates, &rate));
     }
     kl_table *parts =
         kl_tables_add(arena, stage->tables, "components", (const char *[]){"component", "states", "truncated", NULL});

@@ -20,16 +20,13 @@ static kl_status report_unstable(network *n, const station *s, const kl_stage *s
                         "`%s` is unstable, or too nearly so for %zu states; `max-states` raises that limit", s->name,
                         s->automaton->expanded);
 
-    /* Other methods are left to try where a reward may not depend on it. */
-    bool is_hopeless = stage->count == stage->problem->rewards.count;
-    for (size_t i = 0; is_hopeless && i < stage->count; i++) {
-        kl_codes views = {0};
+    /* Other methods are left to try where some reward is not for the long run, or none reads this station. */
+    kl_codes views = {0};
+    for (size_t i = 0; i < stage->count; i++)
         if (!kl_cooperation_views(n->arena, n->cooperation, s->automaton->component->number, stage->rewards[i]->rate,
                                   &views))
             return kl_failure(n->context);
-        if (views.count) break;
-        is_hopeless = i + 1 < stage->count;
-    }
+    bool is_hopeless = views.count && stage->count == stage->problem->rewards.count;
     return kl_raise(n->context, is_hopeless ? KL_FAILED : KL_DECLINED, where,
                     "`%s` is unstable: it grows without bound, so the model has no long run", s->name);
 }
@@ -49,7 +46,7 @@ static kl_status solve_open(network *n, kl_stage *stage) {
         KL_TRY(network_doubt(n));
         KL_TRY(answer_rewards(n, NULL, stage, &wants_more));
     }
-    kl_facts_text(stage->arena, stage->facts, "theorem", holds ? "RCAT" : "MARCAT");
+    kl_facts_text(stage->arena, stage->facts, "conditions", holds ? "RCAT" : "MARCAT");
     return describe_network(n, stage);
 }
 
@@ -61,7 +58,7 @@ static kl_status solve_bound(network *n, kl_stage *stage) {
     KL_TRY(check_rcat(n, &holds));
     KL_TRY(joint_weigh(states));
     KL_TRY(answer_rewards(n, states, stage, &wants_more));
-    kl_facts_text(stage->arena, stage->facts, "theorem", holds ? "RCAT" : "MARCAT");
+    kl_facts_text(stage->arena, stage->facts, "conditions", holds ? "RCAT" : "MARCAT");
     kl_facts_number(stage->arena, stage->facts, "states", (double)joint_states(states));
     return describe_network(n, stage);
 }

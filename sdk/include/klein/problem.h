@@ -35,6 +35,10 @@ struct kl_problem {
     const kl_measures *(*choose)(void *data, kl_span text);
     void *choose_data;
     unsigned depth;
+
+    /* Where a stage made this problem from another: the relative error that this adds to each answer. INFINITY makes
+     * them approximations. */
+    double error;
 };
 
 /* The model's own measures are declared at once. */
@@ -59,6 +63,9 @@ kl_status kl_problem_seal(kl_problem *problem);
 bool kl_problem_alike(const kl_problem *a, const kl_problem *b);
 kl_problem *kl_problem_pool(const kl_problem *problem);
 kl_measure *kl_problem_absorb(kl_problem *pool, const kl_problem *from, const kl_measure *measure);
+
+/* Widens an answer for one of the problem's rewards by the problem's own `error`. */
+void kl_problem_widen(const kl_problem *problem, kl_answer *answer);
 
 /* Works out a measure from the answers for the problem's rewards, with their errors carried through. Confidence
  * intervals are combined by Bonferroni's inequality, which needs no independence. */

@@ -134,6 +134,8 @@ static const kl_code *fix_leaf(void *data, const kl_code *leaf) {
 }
 
 const kl_code *kl_automaton_fix(kl_arena *arena, kl_automaton *self, uint32_t state, const kl_code *code) {
+    if (code && code->reads & KL_CALLS_BACK)
+        return kl_decline(kl_arena_context(arena), "a callback cannot be taken apart"), NULL;
     return kl_code_replace(arena, code, fix_leaf, &(fixing){arena, self, kl_automaton_values(self, state)});
 }
 

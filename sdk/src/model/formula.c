@@ -63,3 +63,14 @@ kl_status kl_problem_evaluate(const kl_problem *problem, const kl_measure *measu
     kl_arena_destroy(scratch);
     return status;
 }
+
+void kl_problem_widen(const kl_problem *problem, kl_answer *answer) {
+    if (problem->error == 0 || answer->kind == KL_UNANSWERED) return;
+    if (isinf(problem->error)) {
+        kl_answer_set(answer, answer->value, 0, KL_APPROXIMATION);
+    } else if (isfinite(answer->value)) {
+        answer->below += problem->error * fabs(answer->value);
+        answer->above += problem->error * fabs(answer->value);
+        if (answer->kind == KL_BOUND) answer->kind = KL_ESTIMATE;
+    }
+}

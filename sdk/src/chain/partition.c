@@ -1,28 +1,48 @@
 /* Refines in O(m log n), after Valmari and Franceschinis (2010): the largest piece of a block need not split others,
  * and the weight that most states have is set aside before the rest are sorted. */
-#include "partition.h"
+#include <klein/partition.h>
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
-bool partition_start(partition *p, kl_arena *arena, size_t states) {
-    *p = (partition){kl_arena_context(arena),
-                     KL_ARRAY(arena, member, states),
-                     KL_ARRAY(arena, uint32_t, states),
-                     KL_ARRAY(arena, uint32_t, states),
-                     KL_ARRAY(arena, block, states),
-                     KL_ARRAY(arena, uint32_t, states),
-                     KL_ARRAY(arena, uint32_t, states),
-                     1,
-                     0,
-                     0};
-    if (!p->members || !p->place || !p->block_of || !p->blocks || !p->touched || !p->waiting) return false;
+typedef struct {
+    uint32_t first, weighed, end; /* in `members`: those with a weight come first */
+    bool waits;                   /* to split others */
+} block;
+
+typedef struct {
+    long double weight;
+    uint32_t state;
+} member;
+
+struct kl_partition {
+    kl_arena *arena;
+    member *members;
+    uint32_t *place, *block_of; /* for each state */
+    block *blocks;
+    uint32_t *touched, *waiting;
+    size_t count, touched_count, waiting_count;
+};
+
+kl_partition *kl_partition_create(kl_arena *arena, size_t states) {
+    kl_partition *p = KL_NEW(arena, kl_partition);
+    if (!p) return NULL;
+    *p = (kl_partition){arena,
+                        KL_ARRAY(arena, member, states),
+                        KL_ARRAY(arena, uint32_t, states),
+                        KL_ARRAY(arena, uint32_t, states),
+                        KL_ARRAY(arena, block, states),
+                        KL_ARRAY(arena, uint32_t, states),
+                        KL_ARRAY(arena, uint32_t, states),
+                        .count = 1};
+    if (!p->members || !p->place || !p->block_of || !p->blocks || !p->touched || !p->waiting) return NULL;
     for (uint32_t i = 0; i < states; i++) p->members[i].state = p->place[i] = i;
     p->blocks[0].end = (uint32_t)states;
-    return true;
+    return p;
 }
 
-static void exchange(partition *p, uint32_t a, uint32_t b) {
+static void exchange(kl_partition *p, uint32_t a, uint32_t b) {
     member held = p->members[a];
     p->members[a] = p->members[b];
     p->members[b] = held;
@@ -30,7 +50,7 @@ static void exchange(partition *p, uint32_t a, uint32_t b) {
     p->place[held.state] = b;
 }
 
-void partition_weigh(partition *p, uint32_t state, long double weight) {
+void kl_partition_weigh(kl_partition *p, uint32_t state, long double weight) {
     block *own = &p->blocks[p->block_of[state]];
     if (weight == 0 || own->end - own->first == 1) return;
     if (own->weighed == own->first) p->touched[p->touched_count++] = p->block_of[state];
@@ -51,7 +71,7 @@ static int compare_members(const void *left, const void *right) {
 }
 
 /* Returns where the states with the commonest weight end, and those that are sorted begin. */
-static uint32_t arrange(partition *p, block b, double tolerance) {
+static uint32_t arrange(kl_partition *p, block b, double tolerance) {
     long double common = 0;
     for (uint32_t i = b.first, lead = 0; i < b.weighed; i++) {
         if (lead == 0) common = p->members[i].weight;
@@ -65,7 +85,7 @@ static uint32_t arrange(partition *p, block b, double tolerance) {
     return end;
 }
 
-static uint32_t piece_end(const partition *p, block b, uint32_t sorted, uint32_t first, double tolerance) {
+static uint32_t piece_end(const kl_partition *p, block b, uint32_t sorted, uint32_t first, double tolerance) {
     if (first < sorted || first == b.weighed) return first < sorted ? sorted : b.end;
     uint32_t end = first + 1;
     while (end < b.weighed && are_alike(p->members[first].weight, p->members[end].weight, tolerance)) end++;
@@ -73,7 +93,7 @@ static uint32_t piece_end(const partition *p, block b, uint32_t sorted, uint32_t
 }
 
 /* The largest piece keeps the block's number. */
-static void split_block(partition *p, uint32_t number, double tolerance) {
+static void split_block(kl_partition *p, uint32_t number, double tolerance) {
     block b = p->blocks[number], largest = {.waits = b.waits};
     uint32_t sorted = arrange(p, b, tolerance);
     for (uint32_t first = b.first, end; first < b.end; first = end)
@@ -89,7 +109,7 @@ static void split_block(partition *p, uint32_t number, double tolerance) {
     }
 }
 
-void partition_split(partition *p, double tolerance) {
+void kl_partition_split(kl_partition *p, double tolerance) {
     while (p->touched_count) split_block(p, p->touched[--p->touched_count], tolerance);
 }
 
@@ -101,26 +121,27 @@ typedef struct {
 } columns;
 
 /* A state outside weighs its rate into the block, and one inside its rate out of it. */
-static void split_by(partition *p, const columns *in, uint32_t number) {
+static void split_by(kl_partition *p, const columns *in, uint32_t number, double tolerance) {
     const kl_matrix *matrix = in->matrix;
     size_t count = p->blocks[number].end - p->blocks[number].first;
     for (size_t i = 0; i < count; i++) in->splitter[i] = p->members[p->blocks[number].first + i].state;
     for (size_t i = 0; i < count; i++) {
         uint32_t state = in->splitter[i];
         for (size_t k = in->first[state]; k < in->first[state + 1]; k++)
-            if (p->block_of[in->sources[k]] != number) partition_weigh(p, in->sources[k], in->rates[k]);
+            if (p->block_of[in->sources[k]] != number) kl_partition_weigh(p, in->sources[k], in->rates[k]);
         for (size_t k = matrix->first[state]; k < matrix->first[state + 1]; k++)
-            if (p->block_of[matrix->column[k]] != number) partition_weigh(p, state, kl_matrix_rate(matrix, k));
+            if (p->block_of[matrix->column[k]] != number) kl_partition_weigh(p, state, kl_matrix_rate(matrix, k));
     }
-    partition_split(p, ROUNDING);
+    kl_partition_split(p, tolerance);
 }
 
 /* In floating point, a small rate into a largest piece can hide in the sum into its block. So at the end every block
  * splits the others once more, until that changes nothing. */
-kl_status partition_refine(partition *p, kl_arena *arena, const kl_matrix *matrix) {
+kl_status kl_partition_refine(kl_partition *p, const kl_matrix *matrix, double tolerance) {
+    kl_arena *arena = p->arena;
     columns in = {matrix, KL_ARRAY(arena, size_t, matrix->states + 2), KL_ARRAY(arena, uint32_t, matrix->entries),
                   KL_ARRAY(arena, uint32_t, matrix->states), KL_ARRAY(arena, double, matrix->entries)};
-    if (!in.first || !in.sources || !in.splitter || !in.rates) return kl_failure(p->context);
+    if (!in.first || !in.sources || !in.splitter || !in.rates) return kl_failure(kl_arena_context(arena));
     for (size_t k = 0; k < matrix->entries; k++) in.first[matrix->column[k] + 2]++;
     for (size_t i = 0; i < matrix->states; i++) in.first[i + 2] += in.first[i + 1];
     for (uint32_t i = 0; i < matrix->states; i++)
@@ -134,11 +155,20 @@ kl_status partition_refine(partition *p, kl_arena *arena, const kl_matrix *matri
         for (uint32_t b = 0; b < p->count; b++)
             if (!p->blocks[b].waits) p->blocks[p->waiting[p->waiting_count++] = b].waits = true;
         while (p->waiting_count) {
-            if (turn++ % 256 == 0) KL_TRY(kl_poll(p->context, "lumping: %zu blocks", p->count));
+            if (turn++ % 256 == 0) KL_TRY(kl_poll(kl_arena_context(arena), "lumping: %zu blocks", p->count));
             uint32_t number = p->waiting[--p->waiting_count];
             p->blocks[number].waits = false;
-            split_by(p, &in, number);
+            split_by(p, &in, number, tolerance);
         }
     }
     return KL_OK;
+}
+
+size_t kl_partition_number(kl_partition *p, size_t states, uint32_t *blocks) {
+    uint32_t *numbers = memset(p->touched, 0xff, p->count * sizeof *numbers), count = 0;
+    for (size_t i = 0; i < states; i++) {
+        if (numbers[p->block_of[i]] == UINT32_MAX) numbers[p->block_of[i]] = count++;
+        blocks[i] = numbers[p->block_of[i]];
+    }
+    return count;
 }
