@@ -89,7 +89,8 @@ Test(compose_random, symmetry_changes_no_answer) {
         write_file("p.ini", TEXT("%s[measures]\nat = at(1.5, %s + %s)\nflow = total(0, 2, fires(%s))\n"
                                  "high = reached(2, %s >= 4)\nlong = steady(pow(%s, 2))\n",
                                  m.project, top.all, extra, top.go, top.all, top.all));
-        json_t *on = klein_json("solve p.ini"), *off = klein_json("solve p.ini --pipeline 'explore(symmetry=off)'"),
+        json_t *on = klein_json("solve p.ini --pipeline explore"),
+               *off = klein_json("solve p.ini --pipeline 'explore(symmetry=off)'"),
                *sampled = klein_json("solve p.ini --pipeline 'simulate(precision=0.04)'");
         for (size_t i = 0; i < MEASURES; i++) {
             result a = result_at(on, 0, i), b = result_at(off, 0, i), c = result_at(sampled, 0, i);

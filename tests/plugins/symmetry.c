@@ -20,7 +20,7 @@ static const char *copies(const char *node, unsigned count, const char *common) 
 static const char *graph(const char *keys) { return project(SWITCH, TEXT("[model g]\ncomposer = graph\n%s\n", keys)); }
 
 static double states_for(const char *measure) {
-    return number_at(klein_json("solve p.ini --measure '%s'", measure), "runs/0/stages/0/states");
+    return number_at(klein_json("solve p.ini --pipeline explore --measure '%s'", measure), "runs/0/stages/0/states");
 }
 
 Test(symmetry, replicas_nest) {

@@ -1,6 +1,7 @@
 /* Shares an active action's completions out among passive partners.
  *
- * An exponential action becomes one action for each partner, and one for the rest. Any other stays one action, so that
+ * An exponential action becomes one action for each partner, and one for the rest. Where its cases have constant
+ * probabilities, each case does so. Any other action stays one, so that
  * it keeps its clock, and has cases instead. It is disabled while all its shares are blocked. A share that is blocked
  * at a timed completion changes nothing, and at an instant the others divide its probability. */
 #include "sync.h"

@@ -21,13 +21,16 @@ static kl_status read_wishes(kl_context *context, const kl_options *options, clu
     return KL_OK;
 }
 
-/* A cluster is shown by its first and its last state. */
+/* A cluster is shown by its first and its last state, and they come in the order of the first. */
 static kl_status describe(kl_arena *arena, kl_table *table, const kl_reduction *r, const clustering *c) {
     kl_automaton *a = r->automaton;
-    for (size_t k = 0; k < c->count; k++) {
-        uint32_t ends[2] = {0, 0};
+    bool *is_shown = KL_ARRAY(arena, bool, c->count);
+    for (uint32_t first = 0; is_shown && first < a->expanded; first++) {
+        uint32_t ends[2] = {0, 0}, k = c->clusters[first];
         double size = 0, mass = 0;
-        for (uint32_t i = 0; i < a->expanded; i++)
+        if (is_shown[k]) continue;
+        is_shown[k] = true;
+        for (uint32_t i = first; i < a->expanded; i++)
             if (c->clusters[i] == k) ends[size++ > 0] = i, mass += r->chance[i];
         (void)(kl_table_text(arena, table, a->component->name) && kl_table_number(arena, table, size) &&
                kl_table_number(arena, table, mass));
@@ -44,6 +47,7 @@ static kl_status describe(kl_arena *arena, kl_table *table, const kl_reduction *
 typedef struct {
     kl_stage *stage;
     const kl_problem *problem;
+    const kl_cooperation *cooperation; /* of that problem */
     clustering wishes;
     kl_table *table;
     double states, clusters, epsilon, delta;
@@ -51,11 +55,9 @@ typedef struct {
 
 static kl_status aggregate_one(kl_arena *arena, progress *p, uint32_t component) {
     const kl_options *options = p->stage->options;
-    const kl_cooperation *c = kl_cooperation_find(arena, p->problem->model, 0);
-    if (c && component >= c->components.count) return kl_decline(kl_arena_context(arena), "it has gone");
-    kl_reduction *r =
-        c ? kl_reduction_create(arena, p->problem, c, component, (size_t)kl_options_number(options, "max-states"), true)
-          : NULL;
+    if (component >= p->cooperation->components.count) return kl_decline(kl_arena_context(arena), "it has gone");
+    kl_reduction *r = kl_reduction_create(arena, p->problem, p->cooperation, component,
+                                          (size_t)kl_options_number(options, "max-states"), true);
     const kl_flow *flows = !r                                             ? NULL
                            : kl_options_number(options, "direction") == 0 ? r->flows.items
                                                                           : kl_reduction_reversed(r);
@@ -63,7 +65,8 @@ static kl_status aggregate_one(kl_arena *arena, progress *p, uint32_t component)
     if (!r || (!flows && r->flows.count)) return kl_failure(kl_arena_context(arena));
     KL_TRY(find_clustering(arena, r, flows, &found));
     const kl_problem *smaller = kl_reduction_apply(r, found.clusters, found.count, INFINITY);
-    if (!smaller) return kl_failure(kl_arena_context(arena));
+    if (!smaller || !(p->cooperation = kl_cooperation_find(smaller->arena, smaller->model, 0)))
+        return kl_failure(kl_arena_context(arena));
     p->problem = smaller;
     p->states += (double)r->automaton->expanded, p->clusters += (double)found.count;
     p->epsilon = fmax(p->epsilon, found.epsilon), p->delta = fmax(p->delta, found.delta);
@@ -84,7 +87,7 @@ static kl_status refuse_name(kl_context *context, const kl_cooperation *c, const
 static kl_status aggregate_all(kl_arena *arena, progress *p) {
     kl_context *context = kl_arena_context(arena);
     const char *name = kl_options_text(p->stage->options, "component"), *reasons = NULL;
-    const kl_cooperation *c = kl_cooperation_find(arena, p->problem->model, 0);
+    const kl_cooperation *c = p->cooperation = kl_cooperation_find(p->problem->arena, p->problem->model, 0);
     if (!c) return kl_failure(context);
     for (uint32_t i = 0; i < c->components.count; i++) {
         if (name && strcmp(name, c->components.items[i]->name) != 0) continue;

@@ -17,14 +17,18 @@ typedef struct {
     bool is_conditional;
 } outcome;
 
-static kl_status lump_one(kl_arena *arena, kl_stage *stage, const kl_problem **problem, uint32_t component,
-                          bool reverses, outcome *o) {
+/* The problem as it stands, and its components. */
+typedef struct {
+    const kl_problem *problem;
+    const kl_cooperation *cooperation;
+} standing;
+
+static kl_status lump_one(kl_arena *arena, kl_stage *stage, standing *now, uint32_t component, bool reverses,
+                          outcome *o) {
     kl_context *context = kl_arena_context(arena);
-    const kl_cooperation *c = kl_cooperation_find(arena, (*problem)->model, 0);
-    if (c && component >= c->components.count) return KL_OK;
-    kl_reduction *r = c ? kl_reduction_create(arena, *problem, c, component,
-                                              (size_t)kl_options_number(stage->options, "max-states"), reverses)
-                        : NULL;
+    if (component >= now->cooperation->components.count) return KL_OK;
+    kl_reduction *r = kl_reduction_create(arena, now->problem, now->cooperation, component,
+                                          (size_t)kl_options_number(stage->options, "max-states"), reverses);
     uint32_t *clusters = r ? KL_ARRAY(arena, uint32_t, r->automaton->expanded) : NULL;
     const kl_flow *flows = !clusters ? NULL : reverses ? kl_reduction_reversed(r) : r->flows.items;
     size_t count = clusters && (flows || r->flows.count == 0)
@@ -35,8 +39,9 @@ static kl_status lump_one(kl_arena *arena, kl_stage *stage, const kl_problem **p
     if (count == r->automaton->expanded) return KL_OK;
     if (reverses) KL_TRY(check_ergodic(arena, r));
     const kl_problem *smaller = kl_reduction_apply(r, clusters, count, reverses ? REVERSED_ERROR : 0);
-    if (!smaller) return kl_failure(context);
-    *problem = smaller;
+    const kl_cooperation *parts = smaller ? kl_cooperation_find(smaller->arena, smaller->model, 0) : NULL;
+    if (!parts) return kl_failure(context);
+    *now = (standing){smaller, parts};
     o->clusters = count;
     o->is_conditional = reverses;
     return KL_OK;
@@ -66,8 +71,8 @@ static kl_status report(kl_stage *stage, const outcome *outcomes, size_t count) 
 /* A component that cannot be lumped stays as it is. */
 static kl_status lump_all(kl_arena *arena, kl_stage *stage) {
     kl_context *context = kl_arena_context(arena);
-    const kl_problem *problem = stage->problem;
-    const kl_cooperation *c = kl_cooperation_find(arena, problem->model, 0);
+    const kl_cooperation *c = kl_cooperation_find(stage->problem->arena, stage->problem->model, 0);
+    standing now = {stage->problem, c};
     outcome *outcomes = c ? KL_ARRAY(arena, outcome, c->components.count) : NULL;
     if (!outcomes) return kl_failure(context);
     for (int reverses = 0; reverses <= (kl_options_number(stage->options, "conditional") != 0); reverses++)
@@ -75,14 +80,14 @@ static kl_status lump_all(kl_arena *arena, kl_stage *stage) {
             outcome *o = &outcomes[i];
             if (reverses && o->clusters <= 1) continue;
             kl_arena *scratch = kl_arena_create(context);
-            kl_status status = scratch ? lump_one(scratch, stage, &problem, i, reverses, o) : kl_failure(context);
+            kl_status status = scratch ? lump_one(scratch, stage, &now, i, reverses, o) : kl_failure(context);
             kl_arena_destroy(scratch);
             o->name = c->components.items[i]->name;
             if (status != KL_DECLINED) KL_TRY(status);
             else if (!reverses) o->note = kl_arena_format(arena, "none: %s", kl_fault_reason(context));
             kl_fault_clear(context);
         }
-    memcpy(&stage->output, &problem, sizeof stage->output);
+    memcpy(&stage->output, &now.problem, sizeof stage->output);
     return report(stage, outcomes, c->components.count);
 }
 

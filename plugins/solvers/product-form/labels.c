@@ -12,7 +12,7 @@ typedef struct {
 } entry;
 
 typedef struct {
-    const kl_term *first;
+    const kl_joint_move *first;
     KL_VECTOR(entry) entries;
 } event;
 
@@ -28,7 +28,7 @@ typedef KL_VECTOR(draft) drafts;
 
 static size_t moves_of(const station *s) { return s->automaton->component->moves.count; }
 
-static kl_status enter_term(network *n, kl_map *events, const kl_term *term) {
+static kl_status enter_term(network *n, kl_map *events, const kl_joint_move *term) {
     const kl_role *roles = term->roles.items;
     if (term->roles.count > 2)
         return kl_raise(n->context, KL_DECLINED, term->action->span,

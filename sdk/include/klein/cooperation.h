@@ -30,18 +30,19 @@ typedef struct kl_role {
     uint32_t component, move;
 } kl_role;
 
-typedef struct kl_term {
+/* A term. */
+typedef struct kl_joint_move {
     const kl_action *action;
     const kl_case *item;
     double rate;
     KL_VECTOR(kl_role) roles; /* in the order of the action's code, in which an active party comes first */
     const kl_code *coupling;  /* a factor that reads several of those components; may be NULL */
-} kl_term;
+} kl_joint_move;
 
 typedef struct kl_cooperation {
     const kl_model *model;
     KL_VECTOR(kl_component *) components;
-    KL_VECTOR(kl_term *) terms;
+    KL_VECTOR(kl_joint_move *) terms;
     const uint32_t *component_of, *place_of; /* for each slot: its component, and its position there */
     const kl_action *weld;                   /* one that made two parts count as one component; may be NULL */
 } kl_cooperation;

@@ -24,7 +24,8 @@ typedef struct kl_reduction {
     const double *chance; /* its stationary distribution, in a reduction that averages */
 } kl_reduction;
 
-/* Declines a component with more than `most_states` states, or with a fault.
+/* The cooperation must be in the problem's arena, since the reduced problem shares its code. Declines a component with
+ * more than `most_states` states, or with a fault.
  *
  * A reduction that `averages` has a cluster stand for its states in proportion to their stationary probabilities. It
  * declines unless all rewards are long-run means, the component's states all reach each other, and no other component

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-static kl_status add_pace(reduction *r, const kl_term *term, uint32_t partner, double **paces, double *fixed) {
+static kl_status add_pace(reduction *r, const kl_joint_move *term, uint32_t partner, double **paces, double *fixed) {
     const kl_code *factor =
         r->shown.cooperation->components.items[partner]->moves.items[role_in(term, partner)->move].factor;
     if (factor->op == KL_OP_NUMBER) return *fixed += term->rate * factor->number, KL_OK;
@@ -21,7 +21,7 @@ static kl_status add_pace(reduction *r, const kl_term *term, uint32_t partner, d
     return KL_OK;
 }
 
-static bool has_move(const kl_term *term, kl_role move) {
+static bool has_move(const kl_joint_move *term, kl_role move) {
     const kl_role *role = role_in(term, move.component);
     return role && role->move == move.move;
 }
@@ -31,7 +31,7 @@ kl_status kl_reduction_pace(kl_reduction *self, kl_role move, uint32_t partner, 
     double *paces = NULL, fixed = 0;
     kl_status status = kl_poll(r->context, "pairing moves");
     for (size_t i = 0; status == KL_OK && i < self->cooperation->terms.count; i++) {
-        const kl_term *term = self->cooperation->terms.items[i];
+        const kl_joint_move *term = self->cooperation->terms.items[i];
         if (!has_move(term, move) || !role_in(term, partner)) continue;
         status = term->roles.count > 2 || term->coupling
                      ? kl_decline(r->context, "the pace of `%s` is set by several components", term->action->name)
@@ -54,7 +54,7 @@ static kl_status find_rate(reduction *r, uint32_t move, bool *is_seen, double *r
     if (effect->op == KL_OP_BLOCK && effect->count == 0) return KL_OK;
     memset(is_seen, 0, c->components.count);
     for (size_t i = 0; i < c->terms.count; i++) {
-        const kl_term *term = c->terms.items[i];
+        const kl_joint_move *term = c->terms.items[i];
         if (!has_move(term, own)) continue;
         if (term->roles.count == 1) *rate += term->rate;
         uint32_t partner =

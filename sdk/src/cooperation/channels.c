@@ -27,7 +27,7 @@ static kl_labels counted_labels(const sorter *s, const kl_labels *labels) {
     return (kl_labels){kept.items, kept.count};
 }
 
-static kl_status sort_term(sorter *s, const kl_term *term, uint32_t move) {
+static kl_status sort_term(sorter *s, const kl_joint_move *term, uint32_t move) {
     reduction *r = s->reduction;
     kl_labels labels = counted_labels(s, &term->item->labels);
     kl_buffer key = {.context = r->context};

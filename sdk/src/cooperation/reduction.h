@@ -5,8 +5,8 @@
 #include <klein/reduction.h>
 
 typedef struct {
-    const kl_term *term; /* any of those on it */
-    kl_labels labels;    /* those that a reward counts */
+    const kl_joint_move *term; /* any of those on it */
+    kl_labels labels;          /* those that a reward counts */
 } channel;
 
 typedef struct {
@@ -20,7 +20,7 @@ typedef struct {
 } reduction;
 
 /* NULL where the term leaves the component alone. */
-static inline const kl_role *role_in(const kl_term *term, uint32_t component) {
+static inline const kl_role *role_in(const kl_joint_move *term, uint32_t component) {
     for (size_t i = 0; i < term->roles.count; i++)
         if (term->roles.items[i].component == component) return &term->roles.items[i];
     return NULL;

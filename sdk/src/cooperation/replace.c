@@ -87,7 +87,7 @@ static const kl_code *recode(const replacer *r, const kl_code *code) {
 }
 
 /* An action at a rate, with a step of the cluster (or NULL) and what the other components do in a term (or NULL). */
-static bool add_action(const replacer *r, const kl_term *term, kl_labels labels, const kl_code *rate,
+static bool add_action(const replacer *r, const kl_joint_move *term, kl_labels labels, const kl_code *rate,
                        const kl_code *step) {
     const kl_component *own = r->automaton->component;
     kl_codes factors = {0}, steps = {0};
@@ -183,7 +183,7 @@ static bool keep_other_actions(const replacer *r) {
         for (; end < c->terms.count && c->terms.items[end]->action == action; end++)
             is_touched |= role_in(c->terms.items[end], own->number) != NULL;
         if (!is_touched && !KL_APPEND(r->arena, r->model->actions, action)) return false;
-        for (kl_term **t = c->terms.items + first; is_touched && t < c->terms.items + end; t++)
+        for (kl_joint_move **t = c->terms.items + first; is_touched && t < c->terms.items + end; t++)
             if (!role_in(*t, own->number) &&
                 !add_action(r, *t, (*t)->item->labels, kl_code_real(r->arena, action->span, (*t)->rate), NULL))
                 return false;

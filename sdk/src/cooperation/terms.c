@@ -56,7 +56,7 @@ static void add_share(void *data, kl_use how, uint32_t slot) {
     if (how != KL_USE_LABEL) share_of(s, s->cooperation->component_of[slot]);
 }
 
-static bool add_role(splitter *s, kl_term *term, const share *own) {
+static bool add_role(splitter *s, kl_joint_move *term, const share *own) {
     kl_component *component = s->cooperation->components.items[own->component];
     kl_span span = term->action->span;
     kl_local_move move = {kl_product_code(s->arena, span, &own->factors),
@@ -79,10 +79,10 @@ static bool add_role(splitter *s, kl_term *term, const share *own) {
 static bool add_term(splitter *s, const kl_action *action, size_t item) {
     kl_product rate;
     kl_codes statements, mixed = {0};
-    kl_term *term = KL_NEW(s->arena, kl_term);
+    kl_joint_move *term = KL_NEW(s->arena, kl_joint_move);
     if (!term || !take_apart(s->arena, action, item, &rate, &statements)) return false;
     if (rate.constant == 0) return true;
-    *term = (kl_term){.action = action, .item = action->cases.items[item], .rate = rate.constant};
+    *term = (kl_joint_move){.action = action, .item = action->cases.items[item], .rate = rate.constant};
     s->shares.count = 0;
     for (size_t i = 0; i < rate.factors.count + statements.count; i++) {
         bool is_factor = i < rate.factors.count;
