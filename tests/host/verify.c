@@ -36,6 +36,7 @@ Test(verify, stock_plugins_conform) {
                    "pass    fixed-point: known answers, retries.ini");
     expect_verdict(STOCK "/optimise.so --sample " EXAMPLES "/cheapest.ini", 0,
                    "pass    optimise: known answers, cheapest.ini");
+    expect_verdict(STOCK "/mva.so", 0, "pass    mva: known answers, closed network|pass    mva: cancellation");
     expect_verdict(STOCK "/sensitivity.so", 0, " conforms: | 0 failed");
     expect_verdict(STOCK "/csl.so --sample " EXAMPLES "/buffer.props", 0, "pass    csl: known answers, buffer.props");
 }

@@ -21,6 +21,16 @@ static double queue_mean(long double load, int size) {
 /* A unit that starts up, fails at rate 1 and is repaired at rate 3 is down at t with the chance (1 - e^(-4t)) / 4. */
 static double unit_down(double time) { return -expm1(-4 * time) / 4; }
 
+/* Three machines and one repairer: the chances that 0 to 3 are down are as 4 : 6 : 6 : 3. */
+static problem closed_network(void) {
+    return (problem){"closed network",
+                     "shop.qn",
+                     "station up { population 3; servers inf; rate 1; to down; }\nstation down { rate 2; to up; }\n",
+                     {{"steady(down.jobs)", 27.0 / 19},
+                      {"steady(down.jobs == 0)", 4.0 / 19},
+                      {"steady(fires(up.done))", 30.0 / 19}}};
+}
+
 const problem *known_problems(void) {
     const double down = -expm1(-0.5), worn = -expm1(-1);
     const problem all[] = {
@@ -92,6 +102,7 @@ const problem *known_problems(void) {
          "tree.dft",
          "toplevel top;\ntop or a most;\nmost 2of3 b c d;\na lambda=0.5;\nb lambda=1;\nc lambda=1;\nd lambda=1;\n",
          {{"at(1, top)", down + (1 - down) * worn * worn * (3 - 2 * worn)}, {"time_to(top)", 3 / 2.5 - 2 / 3.5}}},
+        closed_network(),
         {0},
     };
     return need(kl_arena_copy(arena, all, KL_COUNT(all), sizeof *all));
