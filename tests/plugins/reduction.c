@@ -109,7 +109,6 @@ Test(reduction, aggregate_reproduces_the_published_example) {
 }
 
 Test(reduction, aggregate_says_what_it_needs) {
-    expect_refusal("solve " OVERFLOW " --pipeline aggregate", "needs `clusters`");
     expect_refusal("solve " OVERFLOW " --pipeline 'aggregate(clusters=2, component=countr)'", "no component|counter");
     expect_refusal("solve " OVERFLOW " --pipeline 'aggregate(clusters=2)' --measure 'm = at(1, office.waiting)'",
                    "no long-run mean");

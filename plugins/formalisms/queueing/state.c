@@ -97,24 +97,6 @@ static kl_status add_station(const network *n, node *station) {
     return name_values(n, station, station->scope, station->jobs, busy);
 }
 
-/* A lone station with no bound has no finite chain, and is solved as a component. That takes a second component: the
- * world outside, which has one state. */
-static kl_status add_outside(const network *n) {
-    size_t stations = 0;
-    bool is_unbounded = false;
-    for (size_t i = 0; i < n->nodes.count; i++) {
-        const node *own = n->nodes.items[i];
-        stations += !own->is_source && own->classes;
-        is_unbounded |= isinf(own->most) && isinf(own->capacity);
-    }
-    if (stations != 1 || !is_unbounded) return KL_OK;
-    kl_variable *outside =
-        kl_model_add_variable(n->model, "outside", n->nodes.items[0]->span, kl_type_range(n->arena, 0, 0), 0);
-    if (!outside) return kl_failure(n->context);
-    outside->component = "(outside)";
-    return KL_OK;
-}
-
 kl_status add_state(network *n) {
     for (size_t i = 0; i < n->nodes.count; i++) {
         node *own = n->nodes.items[i];
@@ -123,5 +105,5 @@ kl_status add_state(network *n) {
         KL_TRY(name_events(n, own, own->scope, EVENTS, &own->first_label));
         for (stop *s = own->stops; s < own->stops + n->classes.count && s->group->name; s++) KL_TRY(name_class(n, s));
     }
-    return add_outside(n);
+    return KL_OK;
 }

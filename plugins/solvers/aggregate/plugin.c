@@ -7,18 +7,16 @@
 #include <math.h>
 #include <string.h>
 
-static kl_status read_wishes(kl_context *context, const kl_options *options, clustering *c) {
+static clustering read_wishes(const kl_options *options) {
+    enum { USUAL_CLUSTERS = 8 };
     double clusters = kl_options_number(options, "clusters"), epsilon = kl_options_number(options, "epsilon"),
            delta = kl_options_number(options, "delta");
     bool has_tolerance = !isnan(epsilon) || !isnan(delta);
-    if (isnan(clusters) && !has_tolerance)
-        return kl_fail(
-            context, KL_NOWHERE,
-            "`aggregate` needs `clusters`, or a tolerance `epsilon` or `delta`, as in aggregate(clusters=4)");
-    *c = (clustering){.most = isnan(clusters) ? SIZE_MAX : (size_t)clusters,
-                      .epsilon_wanted = isnan(epsilon) ? has_tolerance : epsilon,
-                      .delta_wanted = isnan(delta) ? has_tolerance : delta};
-    return KL_OK;
+    return (clustering){.most = !isnan(clusters) ? (size_t)clusters
+                                : has_tolerance  ? SIZE_MAX
+                                                 : USUAL_CLUSTERS,
+                        .epsilon_wanted = isnan(epsilon) ? has_tolerance : epsilon,
+                        .delta_wanted = isnan(delta) ? has_tolerance : delta};
 }
 
 /* A cluster is shown by its first and its last state, and they come in the order of the first. */
@@ -107,8 +105,7 @@ static kl_status aggregate_all(kl_arena *arena, progress *p) {
 }
 
 static kl_status run(kl_context *context, kl_stage *stage) {
-    progress p = {.stage = stage, .problem = stage->problem};
-    KL_TRY(read_wishes(context, stage->options, &p.wishes));
+    progress p = {.stage = stage, .problem = stage->problem, .wishes = read_wishes(stage->options)};
     kl_arena *arena = kl_arena_create(context);
     kl_status status = arena ? aggregate_all(arena, &p) : kl_failure(context);
     kl_arena_destroy(arena);
@@ -125,7 +122,7 @@ static const kl_solver solver = {
     .size = sizeof solver, .takes = KL_MODEL, .gives = KL_MODEL, .needs = "markov components", .run = run};
 
 static const kl_option options[] = {
-    {"clusters", KL_OPTION_WHOLE, NULL, "the most clusters for one component", 1, 1e9, NULL},
+    {"clusters", KL_OPTION_WHOLE, NULL, "the most clusters for one component; 8 if no tolerance is set", 1, 1e9, NULL},
     {"epsilon", KL_OPTION_NUMBER, NULL, "how much a cluster's states may differ in the rates that others see", 0, 1,
      NULL},
     {"delta", KL_OPTION_NUMBER, NULL, "how much they may differ in their rates into each cluster", 0, 1, NULL},

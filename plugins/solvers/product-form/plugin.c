@@ -78,13 +78,22 @@ static kl_status solve_network(network *n, kl_stage *stage) {
     return solve_bound(n, stage);
 }
 
+/* One component alone is worth solving here only if it has no bound, and so perhaps no finite chain. */
+static bool is_worthwhile(const kl_cooperation *c) {
+    for (size_t i = 0; !c->weld && i < c->model->variables.count; i++)
+        if (c->model->variables.items[i]->type->kind == KL_TYPE_RANGE &&
+            isinf(c->model->variables.items[i]->type->upper))
+            return true;
+    return c->components.count > 1;
+}
+
 /* Sets `components` to their number, and tries only if that is below what it was. */
 static kl_status attempt(kl_arena *arena, kl_stage *stage, unsigned flags, size_t *components) {
     network *n = KL_NEW(arena, network);
     kl_context *context = kl_arena_context(arena);
     const kl_cooperation *c = n ? kl_cooperation_find(arena, stage->problem->model, flags | KL_NO_COUPLING) : NULL;
     if (!c) return kl_failure(context);
-    if (c->components.count < 2 || c->components.count >= *components)
+    if (!is_worthwhile(c) || c->components.count >= *components)
         return c->weld ? kl_raise(
                              context, KL_DECLINED, c->weld->span,
                              "no product form: in `%s` the components do more than move together, so they count as one",
@@ -107,7 +116,7 @@ static kl_status run(kl_context *context, kl_stage *stage) {
     kl_arena *arena = kl_arena_create(context);
     kl_status status = arena ? attempt(arena, stage, 0, &components) : kl_failure(context);
     kl_arena_destroy(arena);
-    if (status != KL_DECLINED || components == SIZE_MAX || components == 2) return status;
+    if (status != KL_DECLINED || components == SIZE_MAX || components <= 2) return status;
     kl_span where = kl_fault_span(context);
     const char *reason = kl_arena_format(stage->arena, "%s", kl_fault_reason(context));
     kl_fault_clear(context);

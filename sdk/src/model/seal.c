@@ -60,15 +60,13 @@ static bool note_components(kl_model *model) {
     const kl_parts *facet = kl_map_get(&model->facets, KL_PARTS);
     const kl_variable *const *variables = (const kl_variable *const *)model->variables.items;
     size_t slots = 0;
-    bool several = false;
+    bool is_divided = false;
     for (size_t i = 0; facet && i < facet->parts.count; i++) {
         slots += facet->parts.items[i]->model->variables.count;
-        several |= i > 0 || kl_properties_have(&facet->parts.items[i]->model->properties, "components");
+        is_divided |= i > 0 || kl_properties_have(&facet->parts.items[i]->model->properties, "components");
     }
-    for (size_t i = 1; i < model->variables.count && !several; i++)
-        several = variables[i]->component && variables[i - 1]->component &&
-                  strcmp(variables[i]->component, variables[i - 1]->component) != 0;
-    return !several || slots > model->variables.count ||
+    for (size_t i = 0; i < model->variables.count && !is_divided; i++) is_divided = variables[i]->component != NULL;
+    return !is_divided || slots > model->variables.count ||
            kl_properties_add(model->arena, &model->properties, "components");
 }
 

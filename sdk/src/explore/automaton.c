@@ -1,6 +1,6 @@
 /* Explores one component alone, a move at a time, and reads its states. */
-#include "../explore/explore.h"
 #include "alone.h"
+#include "explore.h"
 
 #include <klein/automaton.h>
 
