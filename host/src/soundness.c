@@ -2,6 +2,7 @@
  * says "no such file" of one for another processor. This guards against accidents, not against malice. */
 #include "catalog.h"
 
+#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <link.h>
@@ -93,7 +94,14 @@ static int run_quietly(const char *program, const char *path) {
     return status;
 }
 
+static bool is_loaded(const char *path) {
+    void *library = dlopen(path, RTLD_LAZY | RTLD_NOLOAD);
+    if (library) dlclose(library);
+    return library != NULL;
+}
+
 const char *library_try(const char *trial, const char *path) {
+    if (is_loaded(path)) return NULL; /* so none of its start-up code will run again */
     int status = run_quietly(trial, path);
     if (WIFSIGNALED(status) && WTERMSIG(status) == SIGALRM)
         return "loading it does not end: the file is corrupt, or its start-up code hangs";

@@ -20,20 +20,36 @@ static bool is_listed(const kl_report *report, const char *path) {
     return false;
 }
 
+/* Asks for the plugin by its file's name, which spares the trial of every other plugin that a list needs. */
+static bool is_described(const char *folder, const char *link) {
+    session s = session_open((kl_request){0}, folder);
+    const kl_report *report = s.host ? kl_host_plugins(s.host, base_of(stem_of(link))) : NULL;
+    bool described = false;
+    for (size_t i = 0; report && i < report->facts.count; i++) {
+        const kl_fact *fact = &report->facts.items[i];
+        if (strcmp(fact->name, "file") == 0) described = strcmp(fact->value.text, link) == 0;
+    }
+    session_close(s);
+    return described;
+}
+
+static void check_listing(const char *folder, const char *link) {
+    session s = session_open((kl_request){0}, folder);
+    const kl_report *report = s.host ? kl_host_plugins(s.host, NULL) : NULL;
+    if (!report) conclude(FAILED, "%s", session_complaint(s));
+    if (is_listed(report, link)) return;
+    for (size_t i = 0; i < warnings.count; i++)
+        if (strncmp(warnings.items[i], link, strlen(link)) == 0)
+            conclude(FAILED, "%s%s", tested.path, warnings.items[i] + strlen(link));
+    conclude(FAILED, "the host does not list it");
+}
+
 /* It is first loaded from where it lies, so that the libraries beside it are found. */
 static void check_loading(const void *folder) {
     const char *link = TEXT("%s/%s", (const char *)folder, base_of(tested.path));
     doing("it was loaded");
     if (!dlopen(tested.path, RTLD_NOW | RTLD_LOCAL)) conclude(FAILED, "%s", dlerror());
-    session s = session_open((kl_request){0}, folder);
-    const kl_report *report = s.host ? kl_host_plugins(s.host, NULL) : NULL;
-    if (!report) conclude(FAILED, "%s", session_complaint(s));
-    if (!is_listed(report, link)) {
-        for (size_t i = 0; i < warnings.count; i++)
-            if (strncmp(warnings.items[i], link, strlen(link)) == 0)
-                conclude(FAILED, "%s%s", tested.path, warnings.items[i] + strlen(link));
-        conclude(FAILED, "the host does not list it");
-    }
+    if (!is_described(folder, link)) check_listing(folder, link);
     const kl_plugin *plugin = plugin_loaded();
     (void)snprintf(found->name, sizeof found->name, "%s", plugin->name);
     found->kind = plugin->kind;
