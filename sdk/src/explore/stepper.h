@@ -51,8 +51,8 @@ kl_status stepper_regroup(stepper *s);
 /* Adds the successors of a stable state, and adds the rates at which it earns impulses to `impulses`. */
 kl_status stepper_step(stepper *s, const uint64_t *key, double *impulses);
 
-/* Adds the successors by one timed action, in a model with no impulses. */
-kl_status stepper_try(stepper *s, const uint64_t *key, uint32_t action);
+/* Adds the successors by the timed action at `index`, in a model with no impulses. */
+kl_status stepper_try(stepper *s, const uint64_t *key, uint32_t index);
 
 /* Puts a state on a bench. */
 void stepper_load(const stepper *s, bench *b, const uint64_t *key);
