@@ -76,7 +76,8 @@ Test(studies, one_failure_in_a_pool_leaves_the_others) {
     expect_phrases(o.out, "\n1,0.5|\n0,,,,auto,failed|\n2,0.3");
 }
 
-#define SAMPLED "solve " QUEUE " --set 'lambda=1..2 count 12' --pipeline 'simulate(precision=0.01)' --seed 7"
+#define BRIEFLY " --pipeline 'simulate(precision=1, replications=16)'"
+#define SAMPLED "solve " QUEUE " --set 'lambda=1..2 count 12' --seed 7" BRIEFLY
 
 Test(studies, threads_change_no_value) {
     const char *one = klein(SAMPLED " --format csv --threads 1").out;
@@ -126,8 +127,7 @@ static void kill_midway(const char *arguments) {
     cr_assert_eq(finish_command(process).status, 1000 + SIGKILL);
 }
 
-#define LONG \
-    "solve model.san --set 'lambda=1..2 count 24' --pipeline 'simulate(precision=0.02)' --threads 1 --output out.csv"
+#define LONG "solve model.san --set 'lambda=1..2 count 40' --threads 1 --output out.csv" BRIEFLY
 
 Test(studies, a_study_that_is_killed_and_resumed_equals_one_that_ran_through) {
     const char *model = read_file(SOURCE "/configs/examples/queue.san");

@@ -76,8 +76,9 @@ Test(compare, a_crash_and_a_timeout_are_rows) {
 
 /* Of 60 intervals at 50%, about half miss, and none may once they are widened. */
 Test(compare, intervals_are_widened_over_the_whole_table) {
-    json_t *root =
-        compared(0, QUEUE " --set size=2..61 --pipeline direct --pipeline 'simulate(confidence=0.5, precision=0.05)'");
+    json_t *root = compared(
+        0, QUEUE
+        " --set size=2..61 --pipeline direct --pipeline 'simulate(confidence=0.5, precision=1, replications=16)'");
     size_t misses = 0;
     for (size_t i = 0; i < 120; i += 2)
         misses += fabs(result_at(root, i, 0).value - result_at(root, i + 1, 0).value) > result_at(root, i + 1, 0).error;

@@ -10,10 +10,13 @@ typedef struct {
 } square;
 
 static square product(const square *a, const square *b) {
-    square c = {0};
+    square c;
     for (int i = 0; i <= N; i++)
-        for (int k = 0; k <= N; k++)
-            for (int j = 0; j <= N; j++) c.at[i][j] += a->at[i][k] * b->at[k][j];
+        for (int j = 0; j <= N; j++) {
+            long double sum = 0;
+            for (int k = 0; k <= N; k++) sum += a->at[i][k] * b->at[k][j];
+            c.at[i][j] = sum;
+        }
     return c;
 }
 
@@ -40,15 +43,18 @@ static square evolve(const square *generator, long double time) {
     return sum;
 }
 
+static double column(const square *p, int to) { return (double)(0.25L * p->at[0][to] + 0.75L * p->at[1][to]); }
+
 /* From the start: what is in column `to` at a time. */
 static double from_start(const square *generator, long double time, int to) {
     square p = evolve(generator, time);
-    return (double)(0.25L * p.at[0][to] + 0.75L * p.at[1][to]);
+    return column(&p, to);
 }
 
 static double mean_at(const square *generator, long double time) {
+    square p = evolve(generator, time);
     double sum = 0;
-    for (int j = 0; j < N; j++) sum += from_start(generator, time, j) * (double)generator->at[j][N];
+    for (int j = 0; j < N; j++) sum += column(&p, j) * (double)generator->at[j][N];
     return sum;
 }
 

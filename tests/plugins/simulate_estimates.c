@@ -1,19 +1,35 @@
 /* The simulator's estimates and their intervals. Exact values come from closed forms or from the numerical solvers. */
 #include "support.h"
 
+#include <klein/host.h>
+
 SUITE(estimates);
+
+/* Solves in this process, because starting one for each seed would take longer than the simulations. */
+static bool covers(const char *pipeline, const char *measure, int seed, double truth) {
+    kl_context *context = kl_context_create(NULL);
+    kl_request request = {.size = sizeof request,
+                          .file = SOURCE "/configs/examples/queue.san",
+                          .pipeline = pipeline,
+                          .seed = TEXT("%d", seed),
+                          .threads = "1",
+                          .measures = (const char *[]){measure, NULL}};
+    kl_host *host = kl_host_open(context, &request);
+    const kl_report *report = host ? kl_host_solve(host) : NULL;
+    cr_assert(report, "%s", kl_fault_reason(context));
+    const kl_run_record *run = report->runs.items[0];
+    cr_assert_neq(run->outcome, KL_RUN_FAILED, "seed %d", seed);
+    kl_answer got = run->results.items[0]->answer;
+    cr_assert_eq(got.kind, KL_CONFIDENCE, "seed %d", seed);
+    kl_host_close(host);
+    kl_context_destroy(context);
+    return got.value - got.below <= truth && truth <= got.value + got.above;
+}
 
 static void expect_coverage(const char *pipeline, const char *measure) {
     double truth = solve(QUEUE, measure).value;
     int covered = 0;
-    for (int seed = 1; seed <= 400; seed++) {
-        json_t *got = json_at(
-            klein_json("solve " QUEUE " --threads 1 --seed %d --pipeline '%s' --measure '%s'", seed, pipeline, measure),
-            "runs/0/results/0");
-        double value = number_at(got, "value"), error = number_at(got, "error");
-        covered += json_object_get(got, "lower") ? number_at(got, "lower") <= truth && truth <= number_at(got, "upper")
-                                                 : fabs(value - truth) <= error;
-    }
+    for (int seed = 1; seed <= 400; seed++) covered += covers(pipeline, measure, seed, truth);
     cr_expect(covered >= 364 && covered < 398, "%s: %d of 400 intervals hold the true value", measure, covered);
 }
 
