@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { ANY = UINT32_MAX };
+static const uint32_t ANY = UINT32_MAX;
 
 /* A state's value of a feature. A state that has none has the value 0. */
 typedef struct {

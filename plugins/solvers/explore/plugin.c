@@ -24,7 +24,8 @@ static kl_status run(kl_context *context, kl_stage *stage) {
                                   .count = problem->rewards.count,
                                   .solver = "explore",
                                   .cap = kl_options_number(stage->options, "cap"),
-                                  .symmetry = symmetry};
+                                  .symmetry = symmetry,
+                                  .never_recalls = kl_options_number(stage->options, "recall") == 0};
     KL_TRY(kl_explore(context, chain, &exploration));
     bool noted =
         kl_facts_number(stage->arena, stage->facts, "states", (double)chain->matrix->states) &&
@@ -43,6 +44,8 @@ static const kl_option options[] = {
      KL_WHOLE_LIMIT, NULL},
     {"symmetry", KL_OPTION_FLAG, "on", "whether one state stands for all rearrangements of parts that are alike", 0, 0,
      NULL},
+    {"recall", KL_OPTION_FLAG, "on",
+     "whether what actions do is looked up, where their variables had the same values before", 0, 0, NULL},
     {"focus", KL_OPTION_FLAG, "on",
      "whether a model may drop from its states what can no longer matter to the measures", 0, 0, NULL},
 };

@@ -66,14 +66,14 @@ const double *impulse_chain(task *t) {
     kl_chain *chain = symmetry ? kl_chain_create(t->context, model, &t->reward, 1) : NULL;
     if (!chain || !kl_arena_defer(t->arena, release, chain)) return NULL;
     t->chain = chain;
-    kl_exploration exploration = {sizeof exploration,
-                                  &t->reward,
-                                  1,
-                                  "explore",
-                                  CAP,
-                                  kl_symmetry_is_trivial(symmetry) ? NULL : symmetry,
-                                  admit,
-                                  t};
+    kl_exploration exploration = {.size = sizeof exploration,
+                                  .rewards = &t->reward,
+                                  .count = 1,
+                                  .solver = "explore",
+                                  .cap = CAP,
+                                  .symmetry = kl_symmetry_is_trivial(symmetry) ? NULL : symmetry,
+                                  .admit = admit,
+                                  .data = t};
     kl_status status = kl_explore(t->context, chain, &exploration);
 
     /* The model itself has been explored, so such a fault comes from the sums: their rounding, or their number. */

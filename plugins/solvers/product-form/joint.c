@@ -72,7 +72,13 @@ joint *joint_create(network *n, const kl_stage *stage, double most_states) {
                  .whole = KL_ARRAY(n->arena, double, model->variables.count),
                  .states = KL_ARRAY(n->arena, uint32_t, n->count),
                  .most_states = most_states};
-    kl_exploration asked = {sizeof asked, stage->rewards, stage->count, "explore", KL_WHOLE_LIMIT, NULL, admit, j};
+    kl_exploration asked = {.size = sizeof asked,
+                            .rewards = stage->rewards,
+                            .count = stage->count,
+                            .solver = "explore",
+                            .cap = KL_WHOLE_LIMIT,
+                            .admit = admit,
+                            .data = j};
     if (!j->chain || !j->whole || !j->states || kl_explore(n->context, j->chain, &asked) != KL_OK ||
         !(j->classes = kl_classes_find(n->context, j->chain, NULL)))
         return NULL;

@@ -26,6 +26,7 @@
 /* clang-format on */
 
 #define KL_PRINTF(text, first) __attribute__((format(printf, text, first)))
+#define KL_INLINE __attribute__((always_inline)) static inline /* so that constant arguments are folded in */
 #define KL_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
 typedef enum kl_status {

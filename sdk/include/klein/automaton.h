@@ -33,26 +33,26 @@ typedef struct kl_automaton {
 kl_automaton *kl_automaton_create(kl_arena *arena, const kl_cooperation *cooperation, uint32_t component);
 
 /* Expands states until there are so many, or none is left. That moves `first` and `arcs`. */
-kl_status kl_automaton_grow(kl_automaton *automaton, size_t states);
+kl_status kl_automaton_grow(kl_automaton *self, size_t states);
 
 /* The component's own variables in one of its states. Valid until the next call on this automaton. */
-const double *kl_automaton_values(kl_automaton *automaton, uint32_t state);
+const double *kl_automaton_values(kl_automaton *self, uint32_t state);
 
 /* Sets the component's variables in a state of the whole model. */
-void kl_automaton_load(kl_automaton *automaton, uint32_t state, double *whole);
+void kl_automaton_load(kl_automaton *self, uint32_t state, double *whole);
 
 /* The state that the component has in a state of the whole model, or UINT32_MAX where it has not been found. */
-uint32_t kl_automaton_find(kl_automaton *automaton, const double *whole);
+uint32_t kl_automaton_find(kl_automaton *self, const double *whole);
 
 /* Puts the component's variables in one of its states in place of those that some code reads. */
-const kl_code *kl_automaton_fix(kl_arena *arena, kl_automaton *automaton, uint32_t state, const kl_code *code);
+const kl_code *kl_automaton_fix(kl_arena *arena, kl_automaton *self, uint32_t state, const kl_code *code);
 
 /* Runs code that reads this component alone in its first `count` states. A fault gives NaN. */
-kl_status kl_automaton_evaluate(kl_automaton *automaton, const kl_code *code, size_t count, double *values);
+kl_status kl_automaton_evaluate(kl_automaton *self, const kl_code *code, size_t count, double *values);
 
 /* Numbers the states from 0 to `count` - 1 so that two share a number where all views agree. A fault counts as a
  * value. Returns how many numbers there are, or 0 after a fault. */
-size_t kl_automaton_classify(kl_automaton *automaton, const kl_codes *views, size_t count, uint32_t *classes);
+size_t kl_automaton_classify(kl_automaton *self, const kl_codes *views, size_t count, uint32_t *classes);
 
 /* The closed automaton: a chain in which each move has a rate. It has the states that `members` (which may be NULL)
  * marks, and they must all reach each other. Arcs to other states are left out. Void once the automaton grows. */

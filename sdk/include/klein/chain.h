@@ -27,6 +27,19 @@ static inline double kl_matrix_rate(const kl_matrix *matrix, size_t entry) {
 kl_matrix *kl_matrix_create(kl_context *context);
 kl_status kl_matrix_add_row(kl_context *context, kl_matrix *matrix, size_t count, const uint32_t *columns,
                             const double *rates);
+
+/* Adds many rows that are already as the matrix keeps them, and have passed kl_matrix_check_leaving. Row i ends at
+ * entry ends[i]. */
+kl_status kl_matrix_add_rows(kl_context *context, kl_matrix *matrix, size_t count, const uint32_t *ends,
+                             const uint32_t *columns, const double *rates);
+
+/* Declines a sum of a row's rates that the numerical methods could not divide by. */
+static inline kl_status kl_matrix_check_leaving(kl_context *context, double leaving) {
+    if (leaving >= 1e-300 && leaving <= 1e300) return KL_OK;
+    return kl_decline(context, "a state is left at the rate %s, outside the range from 1e-300 to 1e300",
+                      kl_number_rounded(leaving, 3).text);
+}
+
 void kl_matrix_trim(kl_context *context, kl_matrix *matrix); /* gives back the room kept for further rows */
 void kl_matrix_destroy(kl_matrix *matrix);
 

@@ -19,12 +19,14 @@ typedef struct kl_exploration {
     kl_symmetry *symmetry; /* may be NULL */
 
     /* Optional. Sees each stable state, perhaps more than once, before its successors are found, and must not change
-     * it. A fault ends the exploration. */
+     * it. A fault ends the exploration. With it, one thread does all the work. */
     kl_status (*admit)(void *data, kl_machine *machine);
     void *data;
+
+    bool never_recalls; /* every action is run in every state; the chain is the same */
 } kl_exploration;
 
-/* Fills a chain that is fresh from kl_chain_create. */
+/* Fills a chain that is fresh from kl_chain_create. The chain does not depend on the number of threads. */
 kl_status kl_explore(kl_context *context, kl_chain *chain, const kl_exploration *exploration);
 
 KL_END_API

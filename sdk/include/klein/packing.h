@@ -19,6 +19,9 @@ kl_packing *kl_packing_create(kl_arena *arena, const kl_model *model);
 size_t kl_packing_words(const kl_packing *packing);
 size_t kl_packing_bits(const kl_packing *packing);
 
+/* Sets, in `mask` (which may be NULL), the bits that a variable has at present, and returns their number. */
+unsigned kl_packing_mask(const kl_packing *packing, uint32_t slot, uint64_t *mask);
+
 /* Sets all variables, or those that the machine has changed. Returns KL_FITS, or the slot of one that needs more
  * room first. */
 #define KL_FITS UINT32_MAX

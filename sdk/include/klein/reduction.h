@@ -34,15 +34,15 @@ kl_reduction *kl_reduction_create(kl_arena *arena, const kl_problem *problem, co
                                   uint32_t component, size_t most_states, bool averages);
 
 /* The flows of the time-reversed automaton, as many as there are of the others. Only in a reduction that averages. */
-const kl_flow *kl_reduction_reversed(kl_reduction *reduction);
+const kl_flow *kl_reduction_reversed(kl_reduction *self);
 
 /* The least and the greatest rate, over the states of a partner, at which a move of a component happens with it, for a
  * factor of 1. Declines where the partner has too many states to tell. */
-kl_status kl_reduction_pace(kl_reduction *reduction, kl_role move, uint32_t partner, kl_interval *pace);
+kl_status kl_reduction_pace(kl_reduction *self, kl_role move, uint32_t partner, kl_interval *pace);
 
 /* The problem with the clusters, numbered from 0, in place of the states. It is in the old one's arena, and has no
  * facets. The components keep their numbers. `error` is added to the problem's. */
-const kl_problem *kl_reduction_apply(kl_reduction *reduction, const uint32_t *clusters, size_t count, double error);
+const kl_problem *kl_reduction_apply(kl_reduction *self, const uint32_t *clusters, size_t count, double error);
 
 KL_END_API
 

@@ -85,6 +85,10 @@ size_t kl_ledger_find(const kl_ledger *ledger, const kl_reward *reward);
  * applies. Check the machine for a fault. */
 bool kl_ledger_earn(const kl_ledger *ledger, size_t action, size_t item, kl_machine *machine, double *columns);
 
+/* As kl_code_uses, for all that an action earns. */
+void kl_ledger_uses(const kl_ledger *ledger, size_t action, void (*use)(void *data, kl_use how, uint32_t index),
+                    void *data);
+
 typedef enum kl_error_kind {
     KL_UNANSWERED, /* `reason` may say why */
     KL_BOUND,      /* proved */

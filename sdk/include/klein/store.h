@@ -27,6 +27,11 @@ kl_status kl_store_add(kl_store *store, const uint64_t *keys, size_t count, uint
 /* The number of a key, or UINT32_MAX where it is absent. */
 uint32_t kl_store_find(const kl_store *store, const uint64_t *key);
 
+/* Finds many keys, as kl_store_find does. Any threads may call this while one other adds keys, provided that
+ * kl_store_reserve has made room for those. A key that is being added may be found or not. */
+void kl_store_seek(const kl_store *store, const uint64_t *keys, size_t count, uint32_t *numbers);
+kl_status kl_store_reserve(kl_store *store, size_t more);
+
 /* Pads every key with zeros. */
 kl_status kl_store_widen(kl_store *store, size_t words);
 

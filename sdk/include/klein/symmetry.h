@@ -57,6 +57,10 @@ typedef struct kl_symmetry kl_symmetry;
 kl_symmetry *kl_symmetry_find(kl_arena *arena, const kl_model *model, const kl_reward *const *rewards, size_t count);
 bool kl_symmetry_is_trivial(const kl_symmetry *symmetry);
 
+/* A copy for another thread, which must not outlive the original. One that calls on a kl_group has none. */
+bool kl_symmetry_can_copy(const kl_symmetry *symmetry);
+kl_symmetry *kl_symmetry_copy(kl_arena *arena, const kl_symmetry *symmetry);
+
 /* The number of rearrangements, such as "120" or "2.85e+35659", and what they are in words. */
 kl_word kl_symmetry_order(const kl_symmetry *symmetry);
 void kl_symmetry_print(kl_buffer *out, const kl_symmetry *symmetry);

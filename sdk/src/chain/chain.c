@@ -1,8 +1,5 @@
 /* The chain: making and freeing one, and reading rewards off its states. */
 #include <klein/chain.h>
-#include <klein/execution.h>
-
-#include <math.h>
 
 kl_chain *kl_chain_create(kl_context *context, const kl_model *model, const kl_reward *const *rewards, size_t count) {
     kl_arena *arena = kl_arena_create(context);
@@ -29,33 +26,6 @@ void kl_chain_destroy(kl_chain *chain) {
     kl_free(chain->impulses);
     kl_free(chain->start_impulses);
     kl_arena_destroy(chain->arena);
-}
-
-static kl_status evaluate(kl_context *context, const kl_chain *chain, kl_machine *machine, const kl_code *code,
-                          const bool *skip, double *values) {
-    size_t words = kl_packing_words(chain->packing);
-    const uint64_t *held = chain->states;
-    kl_unpack(chain->packing, held, machine->state);
-    for (size_t i = 0; i < chain->matrix->states; i++) {
-        if (i % 4096 == 0) KL_TRY(kl_poll(context, "reading rewards: %zu of %zu states", i, chain->matrix->states));
-        values[i] = 0;
-        if (skip && skip[i]) continue;
-        if (code->reads) kl_unpack_changes(chain->packing, held, chain->states + i * words, machine->state);
-        held = chain->states + i * words;
-        values[i] = kl_run(code, machine);
-        if (!machine->fault && !isfinite(values[i])) kl_fail(context, code->span, "a reward must be finite");
-        if (machine->fault || !isfinite(values[i])) return kl_execution_fail(context, chain->model, NULL, machine);
-    }
-    return KL_OK;
-}
-
-kl_status kl_chain_evaluate(kl_context *context, const kl_chain *chain, const kl_code *code, const bool *skip,
-                            double *values) {
-    kl_arena *arena = kl_arena_create(context);
-    kl_machine *machine = arena ? kl_machine_create(arena, chain->model->variables.count) : NULL;
-    kl_status status = machine ? evaluate(context, chain, machine, code, skip, values) : kl_failure(context);
-    kl_arena_destroy(arena);
-    return status;
 }
 
 static double *values_of(kl_context *context, const kl_chain *chain, const kl_code *code, const bool *skip) {

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { RECENT = 64, SHORT_ROW = 64 };
+enum { RECENT_BITS = 11, SHORT_ROW = 64 };
 
 typedef struct {
     uint32_t column;
@@ -16,8 +16,12 @@ typedef struct {
     kl_matrix matrix;
     size_t row_room, column_room, index_room, rate_room;
     kl_store *known; /* the different rates, as bits; NULL once they are too many */
-    uint16_t recent[RECENT];
+    uint16_t recent[1 << RECENT_BITS];
+
+    /* The row in hand, and the same taken apart. */
     KL_VECTOR(entry) row;
+    KL_VECTOR(uint32_t) columns;
+    KL_VECTOR(double) rates;
 } builder;
 
 kl_matrix *kl_matrix_create(kl_context *context) {
@@ -40,6 +44,8 @@ void kl_matrix_destroy(kl_matrix *matrix) {
     kl_free(matrix->rates);
     kl_store_destroy(build->known);
     kl_free(build->row.items);
+    kl_free(build->columns.items);
+    kl_free(build->rates.items);
     kl_free(build);
 }
 
@@ -58,24 +64,69 @@ static kl_status stop_indexing(kl_context *context, builder *build) {
     return KL_OK;
 }
 
-static kl_status add_entry(kl_context *context, builder *build, entry item) {
-    kl_matrix *matrix = &build->matrix;
-    if (build->known) {
-        uint64_t bits;
-        memcpy(&bits, &item.rate, sizeof bits);
-        uint16_t *recent = &build->recent[bits * UINT64_C(0x9E3779B97F4A7C15) >> 58];
-        if (!matrix->rates || matrix->rates[*recent] != item.rate) {
-            uint32_t index;
-            KL_TRY(kl_store_add(build->known, &bits, 1, &index));
-            if (index > UINT16_MAX) KL_TRY(stop_indexing(context, build));
-            else if (!kl_reserve(context, &matrix->rates, &build->rate_room, (size_t)index + 1, sizeof(double)))
-                return kl_failure(context);
-            else matrix->rates[ *recent = (uint16_t)index] = item.rate;
-        }
-        if (matrix->rate_index) matrix->rate_index[matrix->entries] = *recent;
+static inline size_t recent_place(double rate) {
+    uint64_t bits;
+    memcpy(&bits, &rate, sizeof bits);
+    return bits * UINT64_C(0x9E3779B97F4A7C15) >> (64 - RECENT_BITS);
+}
+
+/* Makes a rate one of the recent ones, unless it is one too many. */
+static kl_status learn_rate(kl_context *context, builder *build, double rate) {
+    uint64_t bits;
+    uint32_t index;
+    memcpy(&bits, &rate, sizeof bits);
+    KL_TRY(kl_store_add(build->known, &bits, 1, &index));
+    if (index > UINT16_MAX) return stop_indexing(context, build);
+    if (!kl_reserve(context, &build->matrix.rates, &build->rate_room, (size_t)index + 1, sizeof(double)))
+        return kl_failure(context);
+    build->matrix.rates[build->recent[recent_place(rate)] = (uint16_t)index] = rate;
+    return KL_OK;
+}
+
+/* Indexes rates for as long as they are recent ones, and returns how many that was. */
+static size_t index_recent(const builder *build, size_t count, const double *rates, uint16_t *indices) {
+    const double *known = build->matrix.rates;
+    size_t done = 0;
+    for (; known && done < count; done++) {
+        uint16_t index = build->recent[recent_place(rates[done])];
+        if (known[index] != rates[done]) break;
+        indices[done] = index;
     }
-    if (!matrix->rate_index) matrix->rates[matrix->entries] = item.rate;
-    matrix->column[matrix->entries++] = item.column;
+    return done;
+}
+
+static kl_status add_entries(kl_context *context, builder *build, size_t count, const uint32_t *columns,
+                             const double *rates) {
+    kl_matrix *matrix = &build->matrix;
+    size_t start = matrix->entries, end = start + count;
+    if (count == 0) return KL_OK;
+    if (!kl_reserve(context, &matrix->column, &build->column_room, end, sizeof(uint32_t)) ||
+        !(build->known ? kl_reserve(context, &matrix->rate_index, &build->index_room, end, sizeof(uint16_t))
+                       : kl_reserve(context, &matrix->rates, &build->rate_room, end, sizeof(double))))
+        return kl_failure(context);
+    memcpy(matrix->column + start, columns, count * sizeof *columns);
+    while (build->known && matrix->entries < end) {
+        size_t at = matrix->entries;
+        matrix->entries += index_recent(build, end - at, rates + (at - start), matrix->rate_index + at);
+        if (matrix->entries < end) KL_TRY(learn_rate(context, build, rates[matrix->entries - start]));
+    }
+    if (!build->known)
+        memcpy(matrix->rates + matrix->entries, rates + (matrix->entries - start),
+               (end - matrix->entries) * sizeof *rates);
+    matrix->entries = end;
+    return KL_OK;
+}
+
+kl_status kl_matrix_add_rows(kl_context *context, kl_matrix *matrix, size_t count, const uint32_t *ends,
+                             const uint32_t *columns, const double *rates) {
+    builder *build = (builder *)matrix;
+    size_t start = matrix->entries;
+    if (!kl_reserve(context, &matrix->first, &build->row_room, matrix->states + count + 1, sizeof(size_t)))
+        return kl_failure(context);
+    KL_TRY(add_entries(context, build, count ? ends[count - 1] : 0, columns, rates));
+    size_t *first = matrix->first + matrix->states + 1;
+    for (size_t i = 0; i < count; i++) first[i] = start + ends[i];
+    matrix->states += count;
     return KL_OK;
 }
 
@@ -110,24 +161,17 @@ static size_t merge(entry *row, size_t self, size_t count, const uint32_t *colum
 kl_status kl_matrix_add_row(kl_context *context, kl_matrix *matrix, size_t count, const uint32_t *columns,
                             const double *rates) {
     builder *build = (builder *)matrix;
-    size_t entries = matrix->entries + count;
-    if (!KL_RESERVE(context, build->row, count + 1) ||
-        !kl_reserve(context, &matrix->first, &build->row_room, matrix->states + 2, sizeof(size_t)) ||
-        !kl_reserve(context, &matrix->column, &build->column_room, entries, sizeof(uint32_t)) ||
-        !(build->known ? kl_reserve(context, &matrix->rate_index, &build->index_room, entries, sizeof(uint16_t))
-                       : kl_reserve(context, &matrix->rates, &build->rate_room, entries, sizeof(double))))
+    if (!KL_RESERVE(context, build->row, count + 1) || !KL_RESERVE(context, build->columns, count + 1) ||
+        !KL_RESERVE(context, build->rates, count + 1))
         return kl_failure(context);
-    size_t kept = merge(build->row.items, matrix->states, count, columns, rates);
+    uint32_t kept = (uint32_t)merge(build->row.items, matrix->states, count, columns, rates);
     double leaving = 0;
     for (size_t i = 0; i < kept; i++) {
-        leaving += build->row.items[i].rate;
-        KL_TRY(add_entry(context, build, build->row.items[i]));
+        build->columns.items[i] = build->row.items[i].column;
+        leaving += build->rates.items[i] = build->row.items[i].rate;
     }
-    if (kept && !(leaving >= 1e-300 && leaving <= 1e300))
-        return kl_decline(context, "a state is left at the rate %s, outside the range from 1e-300 to 1e300",
-                          kl_number_rounded(leaving, 3).text);
-    matrix->first[++matrix->states] = matrix->entries;
-    return KL_OK;
+    if (kept) KL_TRY(kl_matrix_check_leaving(context, leaving));
+    return kl_matrix_add_rows(context, matrix, 1, &kept, build->columns.items, build->rates.items);
 }
 
 static void *shrink(kl_context *context, void *block, size_t *room, size_t count, size_t size) {

@@ -38,6 +38,12 @@ size_t kl_packing_words(const kl_packing *packing) {
     return packing->owners.count ? (packing->owners.count + 63) / 64 : 1;
 }
 
+unsigned kl_packing_mask(const kl_packing *packing, uint32_t slot, uint64_t *mask) {
+    for (const field *part = &packing->places[slot].first; mask && part; part = part->next)
+        mask[part->word] |= part->mask << part->shift;
+    return packing->places[slot].bits;
+}
+
 static unsigned bits_for(uint64_t code) { return code ? 64 - (unsigned)__builtin_clzll(code) : 0; }
 
 static uint64_t bits_of(double value) {

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { FIRST_BITS = 4, BATCH = 64 };
+enum { FIRST_BITS = 4, BATCH = 512, AHEAD = 32 /* keys, whose slots are fetched early */ };
 
 /* Zero words add nothing, so padding a key does not change its hash. */
 static inline uint32_t hash(const uint64_t *key, size_t words) {
@@ -25,12 +25,22 @@ static inline bool same(const uint64_t *a, const uint64_t *b, size_t words) {
     return true;
 }
 
-static inline uint64_t *slot_for(const kl_store *store, const uint64_t *key, size_t words, uint32_t tag) {
-    size_t mask = ((size_t)1 << store->slot_bits) - 1;
-    for (size_t at = home(tag, store->slot_bits);; at = (at + 1) & mask) {
-        uint64_t slot = store->slots[at];
-        if (!slot || (slot >> 32 == tag && same(store->keys + ((uint32_t)slot - 1) * words, key, words)))
-            return &store->slots[at];
+/* What a search reads of a store. It is passed by value, so that a constant width is folded in. */
+typedef struct {
+    uint64_t *keys, *slots;
+    size_t words;
+    unsigned bits;
+} table;
+
+static inline table table_of(const kl_store *store, size_t words) {
+    return (table){store->keys, store->slots, words, store->slot_bits};
+}
+
+/* The key's slot and its place, or 0 and the place for it. */
+KL_INLINE uint64_t probe(const table *t, const uint64_t *key, uint32_t tag, size_t *at) {
+    for (*at = home(tag, t->bits);; *at = (*at + 1) & (((size_t)1 << t->bits) - 1)) {
+        uint64_t slot = __atomic_load_n(&t->slots[*at], __ATOMIC_ACQUIRE);
+        if (!slot || (slot >> 32 == tag && same(t->keys + ((uint32_t)slot - 1) * t->words, key, t->words))) return slot;
     }
 }
 
@@ -83,33 +93,63 @@ static kl_status make_room(kl_store *store, size_t count) {
     return KL_OK;
 }
 
-static inline void add_batch(kl_store *store, const uint64_t *keys, size_t count, size_t words, uint32_t *numbers) {
+kl_status kl_store_reserve(kl_store *store, size_t more) { return make_room(store, store->count + more); }
+
+/* Keeps a key's hash in the place of its number, and fetches its slot early. */
+static inline void announce(const table *t, const uint64_t *key, uint32_t *number) {
+    *number = hash(key, t->words);
+    __builtin_prefetch(&t->slots[home(*number, t->bits)]);
+}
+
+/* Returns the new count. A slot is written after its key, so a thread that sees the one sees the other. */
+KL_INLINE size_t add_all(table t, size_t stored, const uint64_t *keys, size_t count, uint32_t *numbers) {
+    for (size_t i = 0; i < count && i < AHEAD; i++) announce(&t, keys + i * t.words, numbers + i);
     for (size_t i = 0; i < count; i++) {
-        numbers[i] = hash(keys + i * words, words);
-        __builtin_prefetch(&store->slots[home(numbers[i], store->slot_bits)]);
-    }
-    for (size_t i = 0; i < count; i++) {
-        uint64_t *slot = slot_for(store, keys + i * words, words, numbers[i]);
-        if (!*slot) {
-            memcpy(store->keys + store->count * words, keys + i * words, words * sizeof *keys);
-            *slot = (uint64_t)numbers[i] << 32 | ++store->count;
+        if (i + AHEAD < count) announce(&t, keys + (i + AHEAD) * t.words, numbers + i + AHEAD);
+        size_t at;
+        uint64_t slot = probe(&t, keys + i * t.words, numbers[i], &at);
+        if (!slot) {
+            memcpy(t.keys + stored * t.words, keys + i * t.words, t.words * sizeof *keys);
+            slot = (uint64_t)numbers[i] << 32 | ++stored;
+            __atomic_store_n(&t.slots[at], slot, __ATOMIC_RELEASE);
         }
-        numbers[i] = (uint32_t)*slot - 1;
+        numbers[i] = (uint32_t)slot - 1;
     }
+    return stored;
 }
 
 kl_status kl_store_add(kl_store *store, const uint64_t *keys, size_t count, uint32_t *numbers) {
     for (size_t done = 0; done < count; done += BATCH) {
-        size_t some = count - done < BATCH ? count - done : BATCH;
+        size_t some = count - done < BATCH ? count - done : BATCH, words = store->words;
         KL_TRY(make_room(store, store->count + some));
-        if (store->words == 1) add_batch(store, keys + done, some, 1, numbers + done);
-        else add_batch(store, keys + done * store->words, some, store->words, numbers + done);
+        store->count = words == 1
+                           ? add_all(table_of(store, 1), store->count, keys + done, some, numbers + done)
+                           : add_all(table_of(store, words), store->count, keys + done * words, some, numbers + done);
     }
     return KL_OK;
 }
 
+KL_INLINE void seek_all(table t, const uint64_t *keys, size_t count, uint32_t *numbers) {
+    for (size_t i = 0; i < count && i < AHEAD; i++) announce(&t, keys + i * t.words, numbers + i);
+    for (size_t i = 0; i < count; i++) {
+        if (i + AHEAD < count) announce(&t, keys + (i + AHEAD) * t.words, numbers + i + AHEAD);
+        if (i + AHEAD / 2 < count) { /* by now the slot has come, and most often it names the key to compare with */
+            uint32_t likely =
+                (uint32_t)__atomic_load_n(&t.slots[home(numbers[i + AHEAD / 2], t.bits)], __ATOMIC_RELAXED);
+            __builtin_prefetch(t.keys + (likely - (likely > 0)) * t.words);
+        }
+        numbers[i] = (uint32_t)probe(&t, keys + i * t.words, numbers[i], &(size_t){0}) - 1;
+    }
+}
+
+void kl_store_seek(const kl_store *store, const uint64_t *keys, size_t count, uint32_t *numbers) {
+    if (store->words == 1) seek_all(table_of(store, 1), keys, count, numbers);
+    else seek_all(table_of(store, store->words), keys, count, numbers);
+}
+
 uint32_t kl_store_find(const kl_store *store, const uint64_t *key) {
-    return (uint32_t)*slot_for(store, key, store->words, hash(key, store->words)) - 1;
+    table t = table_of(store, store->words);
+    return (uint32_t)probe(&t, key, hash(key, t.words), &(size_t){0}) - 1;
 }
 
 kl_status kl_store_widen(kl_store *store, size_t words) {

@@ -4,6 +4,8 @@
  * other group leads to the same endings, then every order does: the equations have only that one solution. */
 #include "graph.h"
 
+#include <stdlib.h>
+
 /* Where the group that starts at arc `first` ends. */
 static size_t group_end(const kl_closure *closure, const node *at, size_t first) {
     size_t end = first;
@@ -117,11 +119,22 @@ static kl_status solve_alone(kl_closure *closure, uint32_t index) {
     return kl_sum_keep(closure, &at->endings);
 }
 
-kl_status kl_component_solve(kl_closure *closure, const uint32_t *nodes, size_t count) {
+/* Members are eliminated in this order, so that no result depends on where the loop was first entered. */
+static int compare_keys(const void *left, const void *right, void *data) {
+    const kl_store *keys = data;
+    const uint64_t *a = keys->keys + *(const uint32_t *)left * keys->words,
+                   *b = keys->keys + *(const uint32_t *)right * keys->words;
+    for (size_t i = keys->words; i-- > 0;)
+        if (a[i] != b[i]) return a[i] < b[i] ? -1 : 1;
+    return 0;
+}
+
+kl_status kl_component_solve(kl_closure *closure, uint32_t *nodes, size_t count) {
     if (count == 1 && !has_arc_to_itself(closure, nodes[0])) {
         KL_TRY(solve_alone(closure, nodes[0]));
     } else {
         KL_TRY(check_exit(closure, nodes, count));
+        qsort_r(nodes, count, sizeof *nodes, compare_keys, closure->keys);
         KL_TRY(eliminate(closure, nodes, count));
     }
     for (size_t i = 0; i < count; i++) {

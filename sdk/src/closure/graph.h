@@ -81,6 +81,6 @@ kl_status kl_closure_fail_order(kl_closure *closure, uint32_t at, uint32_t other
 kl_status kl_closure_fail_loop(kl_closure *closure, const uint32_t *nodes, size_t count, bool has_exit);
 
 /* Sets the endings of the nodes of one strongly connected component, whose successors are solved, and checks them. */
-kl_status kl_component_solve(kl_closure *closure, const uint32_t *nodes, size_t count);
+kl_status kl_component_solve(kl_closure *closure, uint32_t *nodes, size_t count);
 
 #endif

@@ -9,6 +9,7 @@ void stepper_load(const stepper *s, bench *b, const uint64_t *key) {
 }
 
 kl_status stepper_widen(stepper *s, uint32_t slot, double value) {
+    if (s->is_guest) return KL_DECLINED;
     if (kl_packing_widen(s->chain->packing, slot, value, s->cap) != KL_OK)
         return kl_fault_append(s->context, "; bound it, or raise the cap with %s(cap=N)", s->solver);
     s->outgrown = kl_packing_words(s->chain->packing) > s->words;
@@ -145,19 +146,22 @@ static kl_status add_completions(stepper *s, uint32_t index, double multiplicity
     return KL_OK;
 }
 
-kl_status stepper_step(stepper *s, const uint64_t *key, double *impulses) {
+kl_status stepper_halts(stepper *s, const uint64_t *key, bool *halts) {
     kl_machine *machine = s->timed.machine;
     stepper_load(s, &s->timed, key);
     if (s->admit) KL_TRY(s->admit(s->data, machine));
     size_t holding = 0;
     while (holding < s->stops.count && kl_run(s->stops.items[holding], machine) != 0) holding++;
-    if (machine->fault) return kl_execution_fail(s->context, s->model, NULL, machine);
-    if (holding && holding == s->stops.count) return KL_OK;
+    *halts = holding && holding == s->stops.count;
+    return machine->fault ? kl_execution_fail(s->context, s->model, NULL, machine) : KL_OK;
+}
 
-    size_t count =
-        s->symmetry ? kl_symmetry_actions(s->symmetry, machine->state, s->timed.standing) : s->timed_actions.count;
+kl_status stepper_act(stepper *s, const uint64_t *key, size_t first, size_t end, double *impulses) {
+    kl_machine *machine = s->timed.machine;
+    stepper_load(s, &s->timed, key);
+    if (s->symmetry) end = kl_symmetry_actions(s->symmetry, machine->state, s->timed.standing);
     const kl_multiple *standing = s->symmetry ? s->timed.standing : s->timed_actions.items;
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = first; i < end; i++) {
         const kl_action *action = s->model->actions.items[standing[i].action];
         if (s->symmetry && (!action->delay || kl_code_is(action->rate, 0))) continue;
         bool enabled = !action->enabled || kl_run(action->enabled, machine) != 0;
@@ -165,6 +169,12 @@ kl_status stepper_step(stepper *s, const uint64_t *key, double *impulses) {
         if (enabled) KL_TRY(add_completions(s, standing[i].action, standing[i].count, impulses));
     }
     return KL_OK;
+}
+
+kl_status stepper_step(stepper *s, const uint64_t *key, double *impulses) {
+    bool halts;
+    KL_TRY(stepper_halts(s, key, &halts));
+    return halts ? KL_OK : stepper_act(s, key, 0, s->timed_actions.count, impulses);
 }
 
 kl_status stepper_try(stepper *s, const uint64_t *key, uint32_t index) {
@@ -175,8 +185,7 @@ kl_status stepper_try(stepper *s, const uint64_t *key, uint32_t index) {
     return enabled ? add_completions(s, index, 1, &(double){0}) : KL_OK;
 }
 
-static bool set_up_bench(const stepper *s, bench *b) {
-    kl_arena *arena = s->chain->arena;
+static bool set_up_bench(kl_arena *arena, const stepper *s, bench *b) {
     size_t most_words = s->model->variables.count + 1;
     *b = (bench){kl_machine_create(arena, s->model->variables.count),
                  KL_ARRAY(arena, uint64_t, most_words),
@@ -199,9 +208,17 @@ static bool sort_actions(stepper *s) {
             return false;
     }
     s->woken = kl_index_uses(arena, KL_USE_READ, s->model->variables.count, guards.items, guards.count, 1);
-    s->contenders = KL_ARRAY(arena, kl_contender, guards.count);
+    return s->woken;
+}
+
+static kl_status make_room(kl_arena *arena, stepper *s) {
+    kl_configurations graph = {sizeof graph, s, s->model, s->columns, expand, state_of};
+    s->closure = kl_closure_create(s->context, &graph, s->words);
+    s->contenders = KL_ARRAY(arena, kl_contender, s->instant_actions.count);
     s->multiplicities = KL_ARRAY(arena, double, s->symmetry ? s->model->actions.count : 0);
-    return s->woken && s->contenders && s->multiplicities;
+    bool is_made = s->closure && s->contenders && s->multiplicities && set_up_bench(arena, s, &s->timed) &&
+                   set_up_bench(arena, s, &s->instant);
+    return is_made ? KL_OK : kl_failure(s->context);
 }
 
 kl_status stepper_start(stepper *s, kl_context *context, kl_chain *chain, const kl_exploration *asked) {
@@ -221,11 +238,18 @@ kl_status stepper_start(stepper *s, kl_context *context, kl_chain *chain, const 
         if (!stop) break;
         if (!KL_APPEND(chain->arena, s->stops, stop)) return kl_failure(context);
     }
-    kl_configurations graph = {sizeof graph, s, s->model, s->columns, expand, state_of};
-    s->closure = kl_closure_create(context, &graph, s->words);
-    return s->closure && set_up_bench(s, &s->timed) && set_up_bench(s, &s->instant) && sort_actions(s)
-               ? KL_OK
-               : kl_failure(context);
+    return sort_actions(s) ? make_room(chain->arena, s) : kl_failure(context);
+}
+
+kl_status stepper_start_guest(stepper *s, kl_arena *arena, const stepper *lead) {
+    *s = *lead;
+    s->context = kl_arena_context(arena);
+    s->is_guest = true;
+    s->closure = NULL;
+    memset(&s->keys, 0, sizeof s->keys);
+    memset(&s->rates, 0, sizeof s->rates);
+    if (s->symmetry && !(s->symmetry = kl_symmetry_copy(arena, s->symmetry))) return kl_failure(s->context);
+    return make_room(arena, s);
 }
 
 kl_status stepper_regroup(stepper *s) {

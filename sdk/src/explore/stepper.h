@@ -41,17 +41,26 @@ typedef struct {
 
     /* Set, with KL_DECLINED and no fault, when states have gained a word. Call stepper_regroup and start again. */
     bool outgrown;
+
+    /* A guest changes nothing that it shares with the lead. Where a value does not fit, it declines with no fault. */
+    bool is_guest;
 } stepper;
 
 /* The stepper must start zeroed, and must not move. Free it even if this fails. */
 kl_status stepper_start(stepper *s, kl_context *context, kl_chain *chain, const kl_exploration *asked);
+kl_status stepper_start_guest(stepper *s, kl_arena *arena, const stepper *lead); /* for another thread */
 void stepper_free(stepper *s);
 kl_status stepper_regroup(stepper *s);
 
 /* Adds the successors of a stable state, and adds the rates at which it earns impulses to `impulses`. */
 kl_status stepper_step(stepper *s, const uint64_t *key, double *impulses);
 
-/* Adds the successors by the timed action at `index`, in a model with no impulses. */
+/* The two halves of a step: whether no reward cares what comes next, and the successors by some of `timed_actions`.
+ * Under a symmetry those must be all. */
+kl_status stepper_halts(stepper *s, const uint64_t *key, bool *halts);
+kl_status stepper_act(stepper *s, const uint64_t *key, size_t first, size_t end, double *impulses);
+
+/* Adds the successors by one timed action, in a model with no impulses. */
 kl_status stepper_try(stepper *s, const uint64_t *key, uint32_t index);
 
 /* Puts a state on a bench. */

@@ -72,3 +72,10 @@ bool kl_ledger_earn(const kl_ledger *ledger, size_t action, size_t item, kl_mach
         columns[ledger->entries.items[i].column] += kl_run(ledger->entries.items[i].amount, machine);
     return first[1] > first[0];
 }
+
+void kl_ledger_uses(const kl_ledger *ledger, size_t action, void (*use)(void *data, kl_use how, uint32_t index),
+                    void *data) {
+    size_t end = ledger->first_entry[ledger->first_case[action + 1]];
+    for (size_t i = ledger->first_entry[ledger->first_case[action]]; i < end; i++)
+        kl_code_uses(ledger->entries.items[i].amount, use, data);
+}

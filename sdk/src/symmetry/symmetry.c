@@ -91,6 +91,21 @@ static bool make_room(kl_symmetry *s) {
     return s->waiting && s->order && s->spare && s->marks && s->values;
 }
 
+bool kl_symmetry_can_copy(const kl_symmetry *symmetry) {
+    for (size_t i = 0; i < symmetry->families.count; i++)
+        if (symmetry->families.items[i].group) return false;
+    return true;
+}
+
+kl_symmetry *kl_symmetry_copy(kl_arena *arena, const kl_symmetry *symmetry) {
+    kl_symmetry *s = kl_arena_copy(arena, symmetry, 1, sizeof *s);
+    if (!s) return NULL;
+    s->arena = arena;
+    s->machine = NULL;
+    s->families.items = kl_arena_copy(arena, s->families.items, s->families.count, sizeof(family));
+    return s->families.items && make_room(s) ? s : NULL;
+}
+
 static bool find_families(kl_symmetry *s, const kl_candidates *candidates, kl_trial *trial) {
     for (size_t i = candidates->count; i-- > 0;) {
         const kl_peers *peers = candidates->items[i];
