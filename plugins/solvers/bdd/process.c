@@ -115,13 +115,10 @@ static kl_status solve_long_run(const process *p, const kl_reward *reward, doubl
                       .facts = &(kl_facts){0}};
     kl_status status = reward ? kl_direct_solve(context, &stage, 1e11, 1000) : kl_failure(context);
     if (!gave_up(context, status)) return status;
-    KL_TRY(kl_linear_solve(context, &stage,
-                           &(kl_linear_method){.size = sizeof(kl_linear_method),
-                                               .data = &(kl_gauss_seidel){0},
-                                               .prepare = kl_gauss_seidel_prepare,
-                                               .sweep = kl_gauss_seidel_sweep,
-                                               .tolerance = tolerance,
-                                               .iterations = 1000}));
+    KL_TRY(kl_linear_solve(
+        context, &stage,
+        &(kl_linear_method){
+            .size = sizeof(kl_linear_method), .has_gauss_seidel = true, .tolerance = tolerance, .iterations = 1000}));
     return answer->shortfall ? kl_multilevel_solve(context, &stage, 20, tolerance, 1e5) : KL_OK;
 }
 

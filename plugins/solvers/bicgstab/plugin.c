@@ -43,11 +43,8 @@ static kl_status solve(kl_context *context, void *data, kl_equations *equations,
 
 static kl_status run(kl_context *context, kl_stage *stage) {
     bool is_diagonal = kl_options_number(stage->options, "preconditioner") == 1;
-    kl_gauss_seidel chosen = {0};
     kl_linear_method method = {.size = sizeof method,
-                               .data = &chosen,
-                               .prepare = kl_gauss_seidel_prepare,
-                               .sweep = kl_gauss_seidel_sweep,
+                               .has_gauss_seidel = true,
                                .precondition = is_diagonal ? kl_precondition_diagonal : kl_precondition_both_ways,
                                .solve = solve};
     return kl_linear_iterate(context, stage, &method);

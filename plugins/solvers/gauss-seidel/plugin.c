@@ -3,12 +3,6 @@
 
 #include <math.h>
 
-static void sweep_regular(void *data, const kl_system *system, const double *b, double *x) {
-    kl_gauss_seidel regular = *(const kl_gauss_seidel *)data;
-    regular.relaxation = fmin(regular.relaxation, 1);
-    kl_gauss_seidel_sweep(&regular, system, b, x);
-}
-
 /* Over-relaxation proves nothing by itself, so it solves equations whose residual the driver then checks. */
 static kl_status repeat(kl_context *context, void *data, kl_equations *equations, double *x) {
     (void)data;
@@ -34,9 +28,12 @@ static kl_status run(kl_context *context, kl_stage *stage) {
     kl_linear_method method = {.size = sizeof method,
                                .data = &chosen,
                                .prepare = kl_gauss_seidel_prepare,
-                               .sweep = sweep_regular,
+                               .sweep = kl_gauss_seidel_sweep,
                                .precondition = kl_gauss_seidel_sweep,
-                               .solve = chosen.relaxation > 1 ? repeat : NULL};
+                               .solve = chosen.relaxation > 1 ? repeat : NULL,
+                               .has_gauss_seidel = chosen.relaxation >= 1,
+                               .accelerates = kl_options_number(stage->options, "acceleration") != 0,
+                               .direction = chosen.direction};
     return kl_linear_iterate(context, stage, &method);
 }
 
@@ -45,6 +42,8 @@ static const kl_solver solver = {.size = sizeof solver, .takes = KL_CHAIN, .decl
 static const kl_option options[] = {
     KL_ITERATION_OPTIONS,
     {"relaxation", KL_OPTION_NUMBER, "1", "the share of each change that is made", 0.01, 1.99, NULL},
+    {"acceleration", KL_OPTION_FLAG, "off", "whether BiCGSTAB over the sweeps is tried first, in single precision", 0,
+     0, NULL},
     {"direction", KL_OPTION_CHOICE, "auto",
      "whether a sweep carries probability with the order of exploration or against it", 0, 0, "auto|forward|backward"},
 };

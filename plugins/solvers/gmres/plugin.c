@@ -2,7 +2,6 @@
 #include <klein/methods.h>
 
 typedef struct {
-    kl_gauss_seidel sweeps; /* first, for the functions that take it */
     size_t restart;
 } settings;
 
@@ -15,8 +14,7 @@ static kl_status run(kl_context *context, kl_stage *stage) {
     settings chosen = {.restart = (size_t)kl_options_number(stage->options, "restart")};
     kl_linear_method method = {.size = sizeof method,
                                .data = &chosen,
-                               .prepare = kl_gauss_seidel_prepare,
-                               .sweep = kl_gauss_seidel_sweep,
+                               .has_gauss_seidel = true,
                                .precondition = is_diagonal ? kl_precondition_diagonal : kl_precondition_both_ways,
                                .solve = solve};
     return kl_linear_iterate(context, stage, &method);

@@ -8,13 +8,8 @@ enum { MOST_ROUNDS = 4 };
 
 /* Elimination while that is cheap, then sweeps, then aggregation, and elimination again, as in `auto`. */
 static kl_status solve_linear(const task *t, kl_stage *stage) {
-    kl_gauss_seidel sweeps = {0};
-    kl_linear_method method = {.size = sizeof method,
-                               .data = &sweeps,
-                               .prepare = kl_gauss_seidel_prepare,
-                               .sweep = kl_gauss_seidel_sweep,
-                               .tolerance = t->tolerance / 20,
-                               .iterations = 1000};
+    kl_linear_method method = {
+        .size = sizeof method, .has_gauss_seidel = true, .tolerance = t->tolerance / 20, .iterations = 1000};
     kl_status status = KL_DECLINED;
     for (int way = 0; way < 4 && (status == KL_DECLINED || status == KL_EXHAUSTED); way++) {
         kl_fault_clear(t->context);

@@ -16,6 +16,7 @@ typedef struct kl_matrix {
     uint32_t *column;
     uint16_t *rate_index; /* into `rates`; NULL where that has one for each entry */
     double *rates;
+    size_t rate_count; /* of those that are indexed */
 } kl_matrix;
 
 static inline double kl_matrix_rate(const kl_matrix *matrix, size_t entry) {

@@ -33,6 +33,9 @@ struct kl_equations {
     kl_status (*apply)(kl_equations *self, const double *x, double *image);
 };
 
+/* Whether a sweep carries probability with the order of exploration or against it. */
+typedef enum kl_direction { KL_EITHER_WAY, KL_FORWARD, KL_BACKWARD } kl_direction;
+
 typedef struct kl_linear_method {
     size_t size;
     void *data;
@@ -55,9 +58,14 @@ typedef struct kl_linear_method {
 
     /* A Krylov method improves an x that starts at 0. It may stop at any point: the driver proves its bounds from the
      * residual, and asks again. `precondition` is a linear step of any sort towards the system's solution, and
-     * `prepare` is called for it too. What this leaves short goes to `sweep`, if there is one. */
+     * `prepare` is called for it too. What this leaves short goes to the sweeps, if there are any. */
     void (*precondition)(void *data, const kl_system *system, const double *b, double *x);
     kl_status (*solve)(kl_context *context, void *data, kl_equations *equations, double *x);
+
+    /* Instead of `sweep`, the driver can make Gauss-Seidel sweeps itself, on all threads. Where it `accelerates` them,
+     * it first tries BiCGSTAB over them in single precision, for as long as that gains. */
+    bool has_gauss_seidel, accelerates;
+    kl_direction direction;
 } kl_linear_method;
 
 /* For a solver's table. */

@@ -6,9 +6,6 @@
 
 KL_BEGIN_API
 
-/* Whether a sweep carries probability with the order of exploration or against it. */
-typedef enum kl_direction { KL_EITHER_WAY, KL_FORWARD, KL_BACKWARD } kl_direction;
-
 typedef struct kl_gauss_seidel {
     kl_direction direction;
     double relaxation; /* 0 stands for 1. Above 1 the splitting is not regular */

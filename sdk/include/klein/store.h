@@ -2,7 +2,7 @@
 #ifndef KLEIN_STORE_H
 #define KLEIN_STORE_H
 
-#include <klein/context.h>
+#include <klein/team.h>
 
 KL_BEGIN_API
 
@@ -30,7 +30,7 @@ uint32_t kl_store_find(const kl_store *store, const uint64_t *key);
 /* Finds many keys, as kl_store_find does. Any threads may call this while one other adds keys, provided that
  * kl_store_reserve has made room for those. A key that is being added may be found or not. */
 void kl_store_seek(const kl_store *store, const uint64_t *keys, size_t count, uint32_t *numbers);
-kl_status kl_store_reserve(kl_store *store, size_t more);
+kl_status kl_store_reserve(kl_store *store, size_t more, kl_team *team); /* the team may be NULL */
 
 /* Pads every key with zeros. */
 kl_status kl_store_widen(kl_store *store, size_t words);

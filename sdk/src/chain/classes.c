@@ -3,23 +3,27 @@
 
 #include <string.h>
 
-/* Whether a few passes over the rows show that every state leads back to the only start. They read memory in order,
- * which a search does not, and they settle most chains that are one class. */
-static bool is_plainly_one_class(const kl_chain *chain, bool *returns) {
-    enum { PASSES = 24 };
-    const kl_matrix *matrix = chain->matrix;
-    if (chain->starts.count != 1) return false;
-    size_t found = 1, before = 0;
-    returns[chain->starts.items[0].state] = true;
-    for (int pass = 0; pass < PASSES && found > before && found < matrix->states; pass++) {
-        before = found;
-        for (size_t step = 0; step < matrix->states; step++) {
-            size_t i = pass % 2 ? step : matrix->states - 1 - step;
-            for (size_t k = matrix->first[i]; !returns[i] && k < matrix->first[i + 1]; k++)
-                if (returns[matrix->column[k]]) returns[i] = true, found++;
+/* Whether a few passes over the rows show that every state but the first leads to an earlier one, and so all lead back
+ * to the only start. They read memory in order, which a search does not, and they settle most chains that are one
+ * class. `lowest` has, for each state, the first one that it is known to lead to. */
+static bool is_plainly_one_class(const kl_chain *chain, uint32_t *lowest) {
+    enum { PASSES = 9 };
+    const kl_matrix matrix = *chain->matrix;
+    if (chain->starts.count != 1 || chain->starts.items[0].state != 0) return false;
+    for (uint32_t i = 0; i < matrix.states; i++) lowest[i] = i;
+    size_t stuck = matrix.states;
+    for (int pass = 0; pass < PASSES && stuck > 1; pass++) {
+        stuck = 0;
+        for (size_t step = 0; step < matrix.states; step++) {
+            size_t i = pass % 2 ? step : matrix.states - 1 - step;
+            uint32_t least = lowest[i];
+            for (size_t k = matrix.first[i], end = matrix.first[i + 1]; k < end; k++)
+                least = lowest[matrix.column[k]] < least ? lowest[matrix.column[k]] : least;
+            if (matrix.first[i] == matrix.first[i + 1]) return matrix.states == 1;
+            stuck += (lowest[i] = least) == i;
         }
     }
-    return found == matrix->states;
+    return stuck == 1;
 }
 
 typedef struct {
@@ -93,10 +97,10 @@ static kl_status search_from(search *s, uint32_t start) {
 static kl_status classify(kl_context *context, const kl_chain *chain, const bool *stop, kl_classes *classes) {
     size_t states = chain->matrix->states;
     if (!stop || !memchr(stop, true, states)) {
-        bool *returns = kl_alloc(context, states, sizeof *returns);
-        if (!returns) return kl_failure(context);
-        classes->count = is_plainly_one_class(chain, returns);
-        kl_free(returns);
+        uint32_t *lowest = kl_alloc(context, states, sizeof *lowest);
+        if (!lowest) return kl_failure(context);
+        classes->count = is_plainly_one_class(chain, lowest);
+        kl_free(lowest);
         if (classes->count) return KL_OK;
     }
     classes->of = kl_alloc(context, states, sizeof *classes->of);

@@ -80,6 +80,7 @@ static kl_status learn_rate(kl_context *context, builder *build, double rate) {
     if (!kl_reserve(context, &build->matrix.rates, &build->rate_room, (size_t)index + 1, sizeof(double)))
         return kl_failure(context);
     build->matrix.rates[build->recent[recent_place(rate)] = (uint16_t)index] = rate;
+    build->matrix.rate_count = build->known->count;
     return KL_OK;
 }
 

@@ -5,7 +5,12 @@
 
 #include <string.h>
 
-enum { FIRST_BITS = 4, BATCH = 512, AHEAD = 32 /* keys, whose slots are fetched early */ };
+enum {
+    FIRST_BITS = 4,
+    BATCH = 512,
+    MOVED = 1 << 17 /* slots in a piece */,
+    AHEAD = 32 /* keys, whose slots are fetched early */
+};
 
 /* Zero words add nothing, so padding a key does not change its hash. */
 static inline uint32_t hash(const uint64_t *key, size_t words) {
@@ -70,7 +75,27 @@ void kl_store_clear(kl_store *store) {
     store->count = 0;
 }
 
-static kl_status make_room(kl_store *store, size_t count) {
+typedef struct {
+    const kl_store *store;
+    uint64_t *slots;
+    unsigned bits;
+} move;
+
+/* Slots keep their order, so the pieces meet only at their ends. */
+static void move_piece(void *data, size_t piece) {
+    const move *m = data;
+    size_t size = (size_t)1 << m->store->slot_bits, mask = ((size_t)1 << m->bits) - 1;
+    for (size_t i = piece * MOVED; i < (piece + 1) * MOVED && i < size; i++) {
+        uint64_t slot = m->store->slots[i];
+        for (size_t at = home((uint32_t)(slot >> 32), m->bits); slot; at = (at + 1) & mask)
+            if (__atomic_compare_exchange_n(&m->slots[at], &(uint64_t){0}, slot, false, __ATOMIC_RELAXED,
+                                            __ATOMIC_RELAXED))
+                break;
+    }
+}
+
+kl_status kl_store_reserve(kl_store *store, size_t more, kl_team *team) {
+    size_t count = store->count + more;
     if (count > KL_STATE_LIMIT)
         return kl_raise(store->context, KL_EXHAUSTED, KL_NOWHERE, "there are more than %u states", KL_STATE_LIMIT);
     if (!kl_reserve(store->context, &store->keys, &store->capacity, count, store->words * sizeof(uint64_t)))
@@ -78,22 +103,16 @@ static kl_status make_room(kl_store *store, size_t count) {
     unsigned bits = store->slot_bits;
     while (count * 3 > (size_t)2 << bits) bits++;
     if (bits == store->slot_bits) return KL_OK;
-    size_t mask = ((size_t)1 << bits) - 1;
-    uint64_t *slots = kl_alloc(store->context, mask + 1, sizeof *slots);
-    if (!slots) return kl_failure(store->context);
-    for (size_t i = 0; i < (size_t)1 << store->slot_bits; i++) {
-        if (!store->slots[i]) continue;
-        size_t at = home((uint32_t)(store->slots[i] >> 32), bits);
-        while (slots[at]) at = (at + 1) & mask;
-        slots[at] = store->slots[i];
-    }
+    move m = {store, kl_alloc(store->context, (size_t)1 << bits, sizeof *m.slots), bits};
+    if (!m.slots) return kl_failure(store->context);
+    size_t pieces = (((size_t)1 << store->slot_bits) + MOVED - 1) / MOVED;
+    if (team) kl_team_run(team, pieces, move_piece, &m);
+    for (size_t i = 0; !team && i < pieces; i++) move_piece(&m, i);
     kl_free(store->slots);
-    store->slots = slots;
+    store->slots = m.slots;
     store->slot_bits = bits;
     return KL_OK;
 }
-
-kl_status kl_store_reserve(kl_store *store, size_t more) { return make_room(store, store->count + more); }
 
 /* Keeps a key's hash in the place of its number, and fetches its slot early. */
 static inline void announce(const table *t, const uint64_t *key, uint32_t *number) {
@@ -121,7 +140,7 @@ KL_INLINE size_t add_all(table t, size_t stored, const uint64_t *keys, size_t co
 kl_status kl_store_add(kl_store *store, const uint64_t *keys, size_t count, uint32_t *numbers) {
     for (size_t done = 0; done < count; done += BATCH) {
         size_t some = count - done < BATCH ? count - done : BATCH, words = store->words;
-        KL_TRY(make_room(store, store->count + some));
+        KL_TRY(kl_store_reserve(store, some, NULL));
         store->count = words == 1
                            ? add_all(table_of(store, 1), store->count, keys + done, some, numbers + done)
                            : add_all(table_of(store, words), store->count, keys + done * words, some, numbers + done);

@@ -1,9 +1,10 @@
-/* States are numbered only as pieces are committed, in order and by one thread. The others merely look them up, and one
+/* States are numbered only piece by piece in order, by one thread at a time. The others merely look them up, and one
  * that they miss is looked up again then. So the numbering is breadth first, whatever the threads do. */
 #include "crew.h"
 
 #include <klein/team.h>
 
+#include <malloc.h>
 #include <stdatomic.h>
 
 enum { ROUND = 64 /* pieces */, PIECE_WORDS = 2048, LONGEST_PIECE = 512, SHORTEST_PIECE = 16 };
@@ -24,9 +25,9 @@ typedef struct {
 struct crew {
     site *site;
     kl_team *team;
-    round_of_pieces rounds[2], *fresh, *ready;
+    round_of_pieces rounds[3], *fresh, *ready, *numbered;
     _Atomic size_t taken; /* of the fresh pieces; beyond their count after a failure */
-    kl_status commit_status;
+    kl_status append_status;
     size_t hand_count;
     hand hands[];
 };
@@ -53,7 +54,7 @@ crew *crew_create(site *place, const worker *lead) {
     crew *c = kl_alloc(place->context, 1, sizeof *c + count * sizeof(hand));
     if (!c) return NULL;
     c->site = place;
-    c->fresh = &c->rounds[0], c->ready = &c->rounds[1];
+    c->fresh = &c->rounds[0], c->ready = &c->rounds[1], c->numbered = &c->rounds[2];
     bool is_ready = (c->team = kl_team_create(place->context)) != NULL;
     while (is_ready && c->hand_count < count) is_ready = start_hand(&c->hands[c->hand_count++], place->context, lead);
     if (is_ready) return c;
@@ -64,19 +65,22 @@ crew *crew_create(site *place, const worker *lead) {
 void crew_destroy(crew *c) {
     if (!c) return;
     kl_team_destroy(c->team);
-    for (size_t i = 0; i < ROUND; i++) piece_free(&c->rounds[0].pieces[i]), piece_free(&c->rounds[1].pieces[i]);
+    for (size_t i = 0; i < KL_COUNT(c->rounds) * ROUND; i++) piece_free(&c->rounds[i / ROUND].pieces[i % ROUND]);
     for (hand *h = c->hands; h < c->hands + c->hand_count; h++) {
         worker_free(&h->worker);
         kl_arena_destroy(h->arena);
         kl_context_destroy(h->context);
     }
     kl_free(c);
+#ifdef __GLIBC__
+    malloc_trim(0); /* or the pieces' many small blocks would count towards the next stage's peak */
+#endif
 }
 
-static kl_status commit_ready(crew *c) {
+static kl_status append_numbered(const crew *c) {
     site *s = c->site;
-    for (piece *p = c->ready->pieces; p < c->ready->pieces + c->ready->count; p++)
-        KL_TRY(piece_commit(s->context, p, s->store, s->chain, &s->impulse_room));
+    for (const piece *p = c->numbered->pieces; p < c->numbered->pieces + c->numbered->count; p++)
+        KL_TRY(piece_append(s->context, p, s->chain, &s->impulse_room));
     return KL_OK;
 }
 
@@ -92,7 +96,9 @@ static kl_status expand(const site *s, hand *h, piece *p) {
 static void work(void *data, size_t index) {
     crew *c = data;
     hand *h = &c->hands[index];
-    if (index == 0) c->commit_status = commit_ready(c);
+    if (index == 1) c->append_status = append_numbered(c);
+    for (size_t i = 0; index == 0 && i < c->ready->count; i++)
+        (void)piece_number(&c->ready->pieces[i], c->site->store); /* it has room, and so cannot fail */
     for (size_t next; (next = c->taken++) < c->fresh->count;) {
         piece *p = &c->fresh->pieces[next];
         p->status = expand(c->site, h, p);
@@ -118,20 +124,19 @@ static void hand_out(crew *c, size_t *next, size_t waiting) {
 kl_status crew_explore(crew *c, size_t most) {
     kl_store *store = c->site->store;
     size_t next = c->site->chain->matrix->states, strangers = 0;
-    c->ready->count = 0;
-    for (bool goes_on = true; goes_on && store->count < most && store->count - next + strangers >= CREW_LEAST / 2;) {
-        KL_TRY(kl_store_reserve(store, strangers));
-        hand_out(c, &next, store->count - next);
+    for (bool goes_on = true; goes_on || c->ready->count || c->numbered->count;) {
+        goes_on = goes_on && store->count < most && store->count - next + strangers >= CREW_LEAST / 2;
+        KL_TRY(kl_store_reserve(store, strangers, c->team));
+        hand_out(c, &next, goes_on ? store->count - next : 0);
         kl_team_run(c->team, c->hand_count, work, c);
-        KL_TRY(c->commit_status);
+        KL_TRY(c->append_status);
         round_of_pieces *done = c->fresh;
         size_t sound = strangers = 0;
         for (; sound < done->count && done->pieces[sound].status == KL_OK; sound++)
             strangers += done->pieces[sound].places.count;
-        goes_on = sound == done->count;
+        goes_on = goes_on && sound == done->count;
         done->count = sound;
-        c->fresh = c->ready;
-        c->ready = done;
+        c->fresh = c->numbered, c->numbered = c->ready, c->ready = done;
     }
-    return commit_ready(c);
+    return KL_OK;
 }

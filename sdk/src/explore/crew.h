@@ -1,4 +1,5 @@
-/* The crew: threads that work out pieces side by side, while one of them adds the previous round's to the chain. */
+/* The crew: threads that work out pieces side by side, while one numbers the previous round's states, and
+ * another adds the rows of the round before that to the chain. */
 #ifndef EXPLORE_CREW_H
 #define EXPLORE_CREW_H
 

@@ -28,7 +28,8 @@ static kl_status add_piece(explorer *e) {
     e->piece.count = waiting(e) < length ? waiting(e) : length;
     if (s->recalls && s->store->count >= FIRST_RECALL) KL_TRY(memo_prepare(&e->lead.memo));
     KL_TRY(piece_expand(&e->piece, &e->lead, s->store));
-    return piece_commit(s->context, &e->piece, s->store, s->chain, &s->impulse_room);
+    KL_TRY(piece_number(&e->piece, s->store));
+    return piece_append(s->context, &e->piece, s->chain, &s->impulse_room);
 }
 
 /* Does the next piece of work, which can be done again if states gain a word on the way. */

@@ -93,13 +93,17 @@ kl_status piece_expand(piece *p, worker *w, const kl_store *store) {
     return status == KL_OK ? find_strangers(p, w, store) : status;
 }
 
-kl_status piece_commit(kl_context *context, piece *p, kl_store *store, kl_chain *chain, size_t *impulse_room) {
+kl_status piece_number(piece *p, kl_store *store) {
+    KL_TRY(kl_store_add(store, p->strangers.items, p->places.count, p->numbers.items));
+    for (size_t i = 0; i < p->places.count; i++) p->columns.items[p->places.items[i]] = p->numbers.items[i];
+    return KL_OK;
+}
+
+kl_status piece_append(kl_context *context, const piece *p, kl_chain *chain, size_t *impulse_room) {
     size_t columns = kl_ledger_columns(chain->ledger);
     if (!kl_reserve(context, &chain->impulses, impulse_room, (p->first + p->count) * columns + 1, sizeof(double)))
         return kl_failure(context);
     memcpy(chain->impulses + p->first * columns, p->impulses.items, p->count * columns * sizeof(double));
-    KL_TRY(kl_store_add(store, p->strangers.items, p->places.count, p->numbers.items));
-    for (size_t i = 0; i < p->places.count; i++) p->columns.items[p->places.items[i]] = p->numbers.items[i];
     return kl_matrix_add_rows(context, chain->matrix, p->count, p->ends.items, p->columns.items, p->rates.items);
 }
 

@@ -28,8 +28,9 @@ typedef struct {
 /* Changes nothing but the piece and the worker, unless its stepper is the lead. */
 kl_status piece_expand(piece *p, worker *w, const kl_store *store);
 
-/* Numbers the strangers, and adds the rows. `impulse_room` is that of the chain's impulses. */
-kl_status piece_commit(kl_context *context, piece *p, kl_store *store, kl_chain *chain, size_t *impulse_room);
+/* These follow, each for one piece after another. `impulse_room` is that of the chain's impulses. */
+kl_status piece_number(piece *p, kl_store *store);
+kl_status piece_append(kl_context *context, const piece *p, kl_chain *chain, size_t *impulse_room);
 
 void piece_free(piece *p);
 void worker_free(worker *w);

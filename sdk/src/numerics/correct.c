@@ -101,11 +101,7 @@ static kl_status bound_ratios(corrector *c, bool per_visit, double tolerance, kl
     for (size_t r = 0; r < count && below.lower > 0; r++) {
         for (size_t i = 0; i < states; i++) c->reward[i] = ratios[r]->numerator[i];
         KL_TRY(bound_mean(c, own, &above));
-        double lower = above.lower / below.upper, upper = above.upper / below.lower;
-        if (!isfinite(upper)) continue;
-        ratios[r]->value = lower / 2 + upper / 2;
-        ratios[r]->error = (upper - lower) / 2 + 2 * DBL_EPSILON * upper;
-        ratios[r]->is_short = ratios[r]->error > fmax(tolerance, 8 * DBL_EPSILON) * lower;
+        kl_ratio_set(ratios[r], above, below, tolerance);
     }
     return KL_OK;
 }

@@ -9,6 +9,22 @@ typedef struct {
     size_t fill;
 } settings;
 
+/* Merely to order a large chain costs some hundreds of sweeps. In a chain that is not like a tree, elimination takes
+ * some 20 multiplications a state for each state in a level, as on a grid, and the longest jumps tell how many those
+ * are. */
+static bool is_plainly_wide(const kl_matrix *matrix, double most_ratio) {
+    enum { SAMPLES = 256, LARGE = 1 << 19 };
+    double level = 0;
+    if (matrix->entries < LARGE || matrix->entries < 3 * matrix->states) return false;
+    for (size_t sample = 0; sample < SAMPLES; sample++) {
+        size_t i = sample * matrix->states / SAMPLES, furthest = i;
+        for (size_t k = matrix->first[i]; k < matrix->first[i + 1]; k++)
+            furthest = matrix->column[k] > furthest ? matrix->column[k] : furthest;
+        level += (double)(furthest - i) / SAMPLES;
+    }
+    return 20 * level * (double)matrix->states > most_ratio * (double)matrix->entries;
+}
+
 static kl_status balance(kl_context *context, void *data, const kl_matrix *matrix, double *distribution,
                          double *error) {
     const double trifling_work = 2e6;
@@ -27,6 +43,9 @@ static kl_status balance(kl_context *context, void *data, const kl_matrix *matri
 
 kl_status kl_direct_solve(kl_context *context, kl_stage *stage, double most_work, double most_ratio) {
     settings chosen = {most_work, most_ratio, 0};
+    if (is_plainly_wide(((const kl_chain *)stage->input)->matrix, most_ratio))
+        return kl_decline(context, "elimination would take more than %g multiplications for each transition",
+                          most_ratio);
     KL_TRY(kl_linear_solve(context, stage,
                            &(kl_linear_method){.size = sizeof(kl_linear_method), .data = &chosen, .balance = balance}));
     return kl_facts_number(stage->arena, stage->facts, "factor_entries", (double)chosen.fill) ? KL_OK

@@ -6,18 +6,21 @@
  * the least and the greatest of them after any number of sweeps. A chain that only looks settled keeps those two apart.
  * Nothing is subtracted, so tiny results keep their digits, and rounding is bounded by counting operations. */
 #include "ratios.h"
+#include "stroll.h"
 
 #include <float.h>
 #include <math.h>
 #include <string.h>
 
-enum { DAMPED_AFTER = 400, FIRST_JUDGEMENT = 1024 };
+enum { DAMPED_AFTER = 400, FIRST_JUDGEMENT = 1024, PIECE = 8192 /* states */ };
 
 typedef struct {
     kl_driver *driver;
     kl_system system;
     size_t count; /* of numerators; the denominator follows them */
     double *stay, *x, *spare;
+    kl_wave *wave;                            /* NULL where the method sweeps */
+    kl_interval (*ranges)[KL_RATIOS_AT_ONCE]; /* of each piece */
     double sweep_error;
     size_t sweeps;
     kl_interval bounds[KL_RATIOS_AT_ONCE];
@@ -60,48 +63,94 @@ static kl_status measure_matrix(iteration *it) {
     return KL_OK;
 }
 
-static kl_status first_sweep(iteration *it, bool per_visit, kl_ratio *const *ratios) {
+static size_t count_pieces(const iteration *it) { return (it->system.matrix->states + PIECE - 1) / PIECE; }
+
+static size_t piece_end(const iteration *it, size_t piece) {
+    return piece + 1 < count_pieces(it) ? (piece + 1) * PIECE : it->system.matrix->states;
+}
+
+static void sweep_once(iteration *it, const double *b) {
     const kl_linear_method *method = &it->driver->method;
-    size_t states = it->system.matrix->states, width = it->system.width;
-    if (method->prepare) KL_TRY(method->prepare(it->driver->context, method->data, &it->system));
-    double *b = kl_alloc(it->driver->context, states, width * sizeof *b);
-    if (!b) return kl_failure(it->driver->context);
-    for (size_t i = 0; i < states; i++) {
-        for (size_t c = 0; c < it->count; c++) b[i * width + c] = ratios[c]->numerator[i];
-        b[i * width + it->count] = !per_visit || i == 0;
+    if (it->wave) kl_sweep_pairs(it->wave, &it->system, b, it->x);
+    else method->sweep(method->data, &it->system, b, it->x);
+    it->sweeps++;
+}
+
+static kl_status first_sweep(iteration *it, const uint32_t *order, bool per_visit, kl_ratio *const *ratios) {
+    const kl_linear_method *method = &it->driver->method;
+    const kl_matrix *matrix = it->system.matrix;
+    kl_context *context = it->driver->context;
+    size_t width = it->system.width;
+    if (method->has_gauss_seidel) {
+        it->wave =
+            kl_wave_create(context, it->driver->team, matrix, !order && kl_sweep_falls(matrix, method->direction));
+        if (!it->wave) return kl_failure(context);
+    } else if (method->prepare) {
+        KL_TRY(method->prepare(context, method->data, &it->system));
     }
-    method->sweep(method->data, &it->system, b, it->x);
-    it->sweeps = 1;
+    double *b = kl_alloc(context, matrix->states, width * sizeof *b);
+    if (!b) return kl_failure(context);
+    for (size_t i = 0; i < matrix->states; i++) {
+        size_t state = order ? order[i] : i;
+        for (size_t c = 0; c < it->count; c++) b[i * width + c] = ratios[c]->numerator[state];
+        b[i * width + it->count] = !per_visit || state == 0;
+    }
+    sweep_once(it, b);
     kl_free(b);
     return KL_OK;
 }
 
+static void keep_piece(void *data, size_t piece) {
+    const iteration *it = data;
+    size_t first = piece * PIECE * it->system.width;
+    memcpy(it->spare + first, it->x + first, (piece_end(it, piece) * it->system.width - first) * sizeof(double));
+}
+
+KL_VECTORISED static void damp_piece(void *data, size_t piece) {
+    const iteration *it = data;
+    double *restrict x = it->x;
+    const double *restrict old = it->spare;
+    for (size_t i = piece * PIECE * it->system.width, end = piece_end(it, piece) * it->system.width; i < end; i++)
+        x[i] = 0.75 * x[i] + 0.25 * old[i];
+}
+
 /* An iteration that is slow may be going round in circles. Keeping a little of the old vector stops that. */
 static kl_status sweep(iteration *it) {
-    const kl_linear_method *method = &it->driver->method;
-    size_t length = it->system.matrix->states * it->system.width;
     bool damped = it->sweeps >= DAMPED_AFTER && it->sweeps % 3 == 0;
-    if (damped && !it->spare && !(it->spare = kl_alloc(it->driver->context, length, sizeof(double))))
+    if (damped && !it->spare &&
+        !(it->spare = kl_alloc(it->driver->context, it->system.matrix->states, it->system.width * sizeof(double))))
         return kl_failure(it->driver->context);
-    if (damped) memcpy(it->spare, it->x, length * sizeof(double));
-    method->sweep(method->data, &it->system, NULL, it->x);
-    for (size_t i = 0; damped && i < length; i++) it->x[i] = 0.75 * it->x[i] + 0.25 * it->spare[i];
-    it->sweeps++;
+    if (damped) kl_team_run(it->driver->team, count_pieces(it), keep_piece, it);
+    sweep_once(it, NULL);
+    if (damped) kl_team_run(it->driver->team, count_pieces(it), damp_piece, it);
     return KL_OK;
 }
 
-/* Tightens the bounds, and returns the widest one's half-width over its lower end. */
-static double tighten(iteration *it) {
-    size_t states = it->system.matrix->states, width = it->system.width;
-    double lost = (double)it->sweeps * 1e-300, widest = 0; /* allows for underflow */
+static void range_piece(void *data, size_t piece) {
+    const iteration *it = data;
+    size_t width = it->system.width;
+    double lost = (double)it->sweeps * 1e-300; /* allows for underflow */
     for (size_t c = 0; c < it->count; c++) {
-        kl_interval now = {INFINITY, 0}, *best = &it->bounds[c];
-        for (size_t i = 0; i < states; i++) {
+        kl_interval now = {INFINITY, 0};
+        for (size_t i = piece * PIECE, end = piece_end(it, piece); i < end; i++) {
             double u = it->x[i * width + c], w = it->x[i * width + it->count];
             if (u - lost < now.lower * (w + lost)) now.lower = (u - lost) / (w + lost);
             if (w <= lost) now.upper = INFINITY;
             else if (!(u + lost <= now.upper * (w - lost))) now.upper = (u + lost) / (w - lost);
         }
+        it->ranges[piece][c] = isnan(now.upper) ? (kl_interval){now.lower, INFINITY} : now;
+    }
+}
+
+/* Tightens the bounds, and returns the widest one's half-width over its lower end. */
+static double tighten(iteration *it) {
+    double widest = 0;
+    kl_team_run(it->driver->team, count_pieces(it), range_piece, it);
+    for (size_t c = 0; c < it->count; c++) {
+        kl_interval now = {INFINITY, 0}, *best = &it->bounds[c];
+        for (size_t piece = 0; piece < count_pieces(it); piece++)
+            now =
+                (kl_interval){fmin(now.lower, it->ranges[piece][c].lower), fmax(now.upper, it->ranges[piece][c].upper)};
         if (isfinite(now.lower)) best->lower = fmax(best->lower, now.lower);
         if (isfinite(now.upper)) best->upper = fmin(best->upper, now.upper);
         widest = fmax(widest, best->lower > 0 ? (best->upper - best->lower) / 2 / best->lower : INFINITY);
@@ -184,8 +233,8 @@ static kl_status conclude(const iteration *it, double tolerance, kl_ratio *const
     return KL_OK;
 }
 
-kl_status kl_ratios_iterate(kl_driver *driver, const kl_matrix *matrix, bool per_visit, double tolerance,
-                            kl_ratio *const *ratios, size_t count) {
+kl_status kl_ratios_iterate(kl_driver *driver, const kl_matrix *matrix, const uint32_t *order, bool per_visit,
+                            double tolerance, kl_ratio *const *ratios, size_t count) {
     size_t width = (count + 2) / 2 * 2;
     iteration it = {.driver = driver,
                     .count = count,
@@ -194,17 +243,20 @@ kl_status kl_ratios_iterate(kl_driver *driver, const kl_matrix *matrix, bool per
     it.system = (kl_system){
         matrix, it.stay, width,
         driver->method.needs_spare ? kl_alloc(driver->context, matrix->states, width * sizeof(double)) : NULL};
+    it.ranges = kl_alloc(driver->context, count_pieces(&it), sizeof *it.ranges);
     for (size_t c = 0; c < count; c++) it.bounds[c] = (kl_interval){0, INFINITY};
     double reached;
     kl_status status = it.stay && it.x && kl_fault_status(driver->context) == KL_OK ? measure_matrix(&it)
                                                                                     : kl_failure(driver->context);
-    if (status == KL_OK) status = first_sweep(&it, per_visit, ratios);
+    if (status == KL_OK) status = first_sweep(&it, order, per_visit, ratios);
     if (status == KL_OK) status = converge(&it, 0.95 * tolerance, &reached);
     if (status == KL_OK) status = conclude(&it, tolerance, ratios);
     driver->iterations += it.sweeps;
     kl_free(it.stay);
     kl_free(it.x);
     kl_free(it.spare);
+    kl_free(it.ranges);
+    kl_wave_destroy(it.wave);
     kl_free(it.system.spare);
     return status;
 }

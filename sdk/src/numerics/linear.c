@@ -199,28 +199,35 @@ static kl_status solve_late(group *g, const kl_stage *stage, size_t which) {
     return status;
 }
 
-kl_status kl_linear_solve(kl_context *context, kl_stage *stage, const kl_linear_method *method) {
-    group g = {.driver.context = context, .chain = stage->input};
-    kl_table_copy(&g.driver.method, sizeof g.driver.method, method);
+static kl_status solve_groups(group *g, kl_stage *stage) {
+    kl_context *context = g->driver.context;
     size_t *which = KL_ARRAY(stage->arena, size_t, stage->count);
     bool *taken = KL_ARRAY(stage->arena, bool, stage->count);
     const kl_code **stops = KL_ARRAY(stage->arena, const kl_code *, stage->count);
     if (!which || !taken || !stops) return kl_failure(context);
-    for (size_t i = 0; i < stage->count; i++) stops[i] = stop_of(g.chain->arena, stage->rewards[i]);
+    for (size_t i = 0; i < stage->count; i++) stops[i] = stop_of(g->chain->arena, stage->rewards[i]);
     KL_TRY(kl_fault_status(context));
     for (size_t first = 0; first < stage->count; first++) {
         size_t count = 0;
-        if (starts_late(stage->rewards[first])) KL_TRY(solve_late(&g, stage, first));
+        if (starts_late(stage->rewards[first])) KL_TRY(solve_late(g, stage, first));
         if (taken[first] || starts_late(stage->rewards[first])) continue;
         for (size_t i = first; i < stage->count; i++)
             if (!taken[i] && !starts_late(stage->rewards[i]) && kl_code_equal(stops[first], stops[i]))
                 taken[which[count++] = i] = true;
-        KL_TRY(solve_group(&g, stage, which, count));
+        KL_TRY(solve_group(g, stage, which, count));
     }
-    if (g.driver.method.balance) return KL_OK;
-    bool noted = kl_facts_number(stage->arena, stage->facts, "iterations", (double)g.driver.iterations) &&
-                 kl_history_report(&g.driver.history, stage, "iterations");
+    if (g->driver.method.balance) return KL_OK;
+    bool noted = kl_facts_number(stage->arena, stage->facts, "iterations", (double)g->driver.iterations) &&
+                 kl_history_report(&g->driver.history, stage, "iterations");
     return noted ? KL_OK : kl_failure(context);
+}
+
+kl_status kl_linear_solve(kl_context *context, kl_stage *stage, const kl_linear_method *method) {
+    group g = {.driver = {.context = context, .team = kl_team_create(context)}, .chain = stage->input};
+    kl_table_copy(&g.driver.method, sizeof g.driver.method, method);
+    kl_status status = g.driver.team ? solve_groups(&g, stage) : kl_failure(context);
+    kl_team_destroy(g.driver.team);
+    return status;
 }
 
 kl_status kl_linear_iterate(kl_context *context, kl_stage *stage, const kl_linear_method *method) {

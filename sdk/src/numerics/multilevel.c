@@ -10,7 +10,6 @@
 enum { RESTART = 20, MOST_STEPS = 2 * RESTART + 1 };
 
 typedef struct {
-    kl_gauss_seidel sweeps; /* first, for the functions that take it */
     double most_ratio;
     kl_hierarchy hierarchy;
     kl_factors *factors; /* of the last level, with a loss in its likeliest state */
@@ -21,8 +20,6 @@ static kl_status prepare(kl_context *context, void *data, const kl_system *syste
     method *m = data;
     kl_factors_destroy(m->factors);
     m->factors = NULL;
-    if (system->width > 1) kl_hierarchy_free(&m->hierarchy);
-    if (system->width > 1) return kl_gauss_seidel_prepare(context, data, system);
     KL_TRY(kl_hierarchy_build(context, &m->hierarchy, system->matrix,
                               fmax(m->most_ratio * (double)system->matrix->entries, 20)));
     const kl_level *last = &m->hierarchy.levels[m->hierarchy.last];
@@ -91,7 +88,7 @@ kl_status kl_multilevel_solve(kl_context *context, kl_stage *stage, double most_
                                        &(kl_linear_method){.size = sizeof(kl_linear_method),
                                                            .data = &m,
                                                            .prepare = prepare,
-                                                           .sweep = kl_gauss_seidel_sweep,
+                                                           .has_gauss_seidel = true,
                                                            .tolerance = tolerance,
                                                            .iterations = iterations,
                                                            .precondition = precondition,
