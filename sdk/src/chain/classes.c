@@ -7,15 +7,14 @@
  * to the only start. They read memory in order, which a search does not, and they settle most chains that are one
  * class. `lowest` has, for each state, the first one that it is known to lead to. */
 static bool is_plainly_one_class(const kl_chain *chain, uint32_t *lowest) {
-    enum { PASSES = 9 };
+    enum { PASSES = 20 };
     const kl_matrix matrix = *chain->matrix;
     if (chain->starts.count != 1 || chain->starts.items[0].state != 0) return false;
     for (uint32_t i = 0; i < matrix.states; i++) lowest[i] = i;
-    size_t stuck = matrix.states;
-    for (int pass = 0; pass < PASSES && stuck > 1; pass++) {
-        stuck = 0;
-        for (size_t step = 0; step < matrix.states; step++) {
-            size_t i = pass % 2 ? step : matrix.states - 1 - step;
+    size_t stuck = matrix.states, before = SIZE_MAX;
+    for (int pass = 0; pass < PASSES && stuck > 1 && stuck < before; pass++) {
+        before = stuck, stuck = 0;
+        for (size_t i = matrix.states; i-- > 0;) {
             uint32_t least = lowest[i];
             for (size_t k = matrix.first[i], end = matrix.first[i + 1]; k < end; k++)
                 least = lowest[matrix.column[k]] < least ? lowest[matrix.column[k]] : least;
