@@ -10,6 +10,7 @@ bool tree_create(kl_arena *arena, tree *t, size_t leaves) {
         groups = (groups + 7) / 8;
         starts[t->depth++] = t->nodes;
     }
+    if (leaves > 8 && leaves <= 48) t->few_groups = (leaves + 7) / 8;
     double *block = KL_ARRAY(arena, double, t->nodes + 8);
     if (!block) return false;
     block += -(uintptr_t)block % 64 / sizeof *block;

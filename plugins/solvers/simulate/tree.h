@@ -10,8 +10,9 @@ enum { TREE_LEVELS = 11 };
 typedef struct {
     double *level[TREE_LEVELS]; /* from the leaves up */
     size_t depth, nodes;
-    size_t pending; /* the group of eight leaves whose sums may be out of date */
-    double total;   /* as of the last tree_total */
+    size_t pending;    /* the group of eight leaves whose sums may be out of date */
+    size_t few_groups; /* all groups, where to sum them each time costs less than to keep track; otherwise 0 */
+    double total;      /* as of the last tree_total */
 } tree;
 
 bool tree_create(kl_arena *arena, tree *t, size_t leaves);
@@ -23,12 +24,14 @@ static inline double tree_sum(const double *w) {
 
 /* Brings the sums above the pending group up to date, but for the total. */
 static inline void tree_mend(tree *t) {
+    for (size_t at = 0; at < t->few_groups; at++) t->level[1][at] = tree_sum(t->level[0] + 8 * at);
+    if (t->few_groups) return;
     for (size_t up = 1, at = t->pending; up < t->depth; up++, at /= 8)
         t->level[up][at] = tree_sum(t->level[up - 1] + 8 * at);
 }
 
 static inline void tree_put(tree *t, size_t leaf, double weight) {
-    if (leaf / 8 != t->pending) {
+    if (!t->few_groups && leaf / 8 != t->pending) {
         tree_mend(t);
         t->pending = leaf / 8;
     }
