@@ -14,6 +14,7 @@ add_test(NAME layering COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layering ${PROJECT_BI
 foreach(name counter mirror tally)
     klein_add_plugin(${name} SOURCES fixtures/${name}.c DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/foreign)
 endforeach()
+klein_add_plugin(checksum SOURCES fixtures/checksum.c DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/checksum)
 klein_add_plugin(wrong SOURCES fixtures/wrong.c DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/wrong)
 klein_add_plugin(flawed SOURCES fixtures/flawed.c DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/flawed NO_MANIFEST)
 include(fixtures/faulty.cmake)

@@ -146,6 +146,7 @@ Test(conformance, direct) { examine("direct", false, true); }
 Test(conformance, lump) { examine("lump | direct", false, true); }
 Test(conformance, certify) { examine("direct | certify", false, true); }
 Test(conformance, gauss_seidel) { examine("gauss-seidel", false, false); }
+Test(conformance, accelerated) { examine("gauss-seidel(acceleration=on)", false, false); }
 Test(conformance, under_relaxed) { examine("gauss-seidel(relaxation=0.7, direction=backward)", false, false); }
 Test(conformance, over_relaxed) { examine("gauss-seidel(relaxation=1.3)", false, false); }
 Test(conformance, jacobi) { examine("jacobi", false, false); }
