@@ -2,7 +2,7 @@
 # The parts of the benchmark that solve large chains.
 
 # The mean number of parts in Kanban's first cell, by the number of cards. The yardstick gives these.
-declare -ra parts_in_cell=([4]=3.6464073 [5]=4.5830111 [6]=5.5309777 [7]=6.4889467)
+declare -ra parts_in_cell=([4]=3.6464073 [5]=4.5830111 [6]=5.5309777 [7]=6.4889468)
 
 # kanban CARDS FILE [ARGUMENT...]: prints the timing of a solution whose value is right.
 kanban() {

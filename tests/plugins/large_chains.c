@@ -102,3 +102,22 @@ Test(large_chains, a_chain_that_stays_near_home_is_swept_homewards) {
     expect_value("model.san --pipeline 'gauss-seidel(acceleration=on)'", "total(0, first(down == 9), found)",
                  solve("model.san --pipeline direct", "total(0, first(down == 9), found)").value);
 }
+
+/* A repairable pair that slowly leaks into failure, and the same without the leak. Implicit steps give the truth. */
+Test(large_chains, a_distribution_that_keeps_its_shape_is_not_stepped_to_the_end) {
+    SAN("place down: 0..3 = 0;\ntimed fail: exponential(0.01 * (3 - down)) { put down; }\n"
+        "timed mend: exponential(10) { take down; }\n");
+    const char *measures[] = {"reached(5000, down == 3)", "total(0, 5000, down == 3)", "at(5000, 1 - 2 * down)"};
+    for (size_t i = 0; i < KL_COUNT(measures); i++) {
+        json_t *report = klein_json("solve model.san --measure '%s' --pipeline uniformisation", measures[i]);
+        expect_agreement(report, klein_json("solve model.san --measure '%s' --pipeline stiff", measures[i]));
+        cr_expect(sweeps_of(report) < 2000, "%s: %g of 50,000 steps", measures[i], sweeps_of(report));
+    }
+}
+
+/* The leak is too slow to see in one step, and so only the proof keeps the second island from being missed. */
+Test(large_chains, a_slow_leak_is_not_taken_for_a_steady_shape) {
+    SAN("place n: 0..1 = 0; place island: 0..1 = 0;\ntimed flip: exponential(10) { n = 1 - n; }\n"
+        "timed cross: exponential(1e-14) { island = 1 - island; }\n");
+    expect_value("model.san --pipeline uniformisation", "at(1000, island)", -expm1(-2e-11) / 2);
+}

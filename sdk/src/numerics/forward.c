@@ -5,7 +5,7 @@
  */
 #include "directions.h"
 
-#include "spread.h"
+#include "coast.h"
 
 #include <klein/poisson.h>
 
@@ -13,7 +13,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { LOOK_EVERY = 64, DOT_PIECE = 8192 };
+enum { LOOK_EVERY = 64, COAST_EVERY = 256, DOT_PIECE = 8192 };
 
 /* One sign's part of one reward. */
 typedef struct {
@@ -22,13 +22,15 @@ typedef struct {
     double *laid_out; /* for each entry of the spread */
     double mean;      /* at the step `at`, less one */
     size_t at, layouts;
+    kl_coasting_mean coasting;
+    double width; /* while coasting, how far above `mean` it may be */
 } lane;
 
 typedef struct {
     kl_window *window;
     lane *lane;
     kl_poisson *poisson;
-    double sum, lost, rest;
+    double sum, lost, rest, width;
     bool done;
 } series;
 
@@ -43,6 +45,11 @@ typedef struct {
     const lane *adding;
     double rate, horizon;
     unsigned allowed, reason;
+    kl_coast coast;
+    bool is_coasting;
+    size_t coasted; /* steps that the spread counts, but did not take */
+    double strayed, growth;
+    double until_coasting; /* in steps, at the pace at which the straying has lessened */
 } pass;
 
 static void add_piece(void *data, size_t piece) {
@@ -54,16 +61,21 @@ static void add_piece(void *data, size_t piece) {
     p->partial.items[piece] = (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
+static kl_status lay_out_reward(const pass *p, lane *l) {
+    const kl_spread *s = &p->spread;
+    if (l->layouts == s->layouts) return KL_OK;
+    kl_free(l->laid_out);
+    if (!(l->laid_out = kl_alloc(p->context, s->count, sizeof(double)))) return kl_failure(p->context);
+    for (size_t i = 0; i < s->count; i++) l->laid_out[i] = fmax(l->sign * l->reward[s->states[i]], 0);
+    l->layouts = s->layouts;
+    return KL_OK;
+}
+
 static kl_status find_mean(pass *p, lane *l) {
     const kl_spread *s = &p->spread;
     size_t pieces = (s->count + DOT_PIECE - 1) / DOT_PIECE;
-    if (l->at == s->steps + 1) return KL_OK;
-    if (l->layouts != s->layouts) {
-        kl_free(l->laid_out);
-        if (!(l->laid_out = kl_alloc(p->context, s->count, sizeof(double)))) return kl_failure(p->context);
-        for (size_t i = 0; i < s->count; i++) l->laid_out[i] = fmax(l->sign * l->reward[s->states[i]], 0);
-        l->layouts = s->layouts;
-    }
+    if (l->at == s->steps + 1 || p->is_coasting) return KL_OK;
+    KL_TRY(lay_out_reward(p, l));
     if (!KL_RESERVE(p->context, p->partial, pieces + 1)) return kl_failure(p->context);
     p->adding = l;
     kl_team_run(s->team, pieces, add_piece, p);
@@ -81,7 +93,8 @@ static kl_status add_term(pass *p, series *s) {
     s->rest = s->lane->greatest * (s->window->total ? at.tail_sum / p->rate : at.tail);
     if (weight > 0) KL_TRY(find_mean(p, s->lane));
     s->sum += weight * s->lane->mean;
-    s->lost += weight * p->spread.lost * s->lane->greatest;
+    s->lost += weight * (p->spread.lost + 2 * p->strayed) * s->lane->greatest;
+    s->width += weight * s->lane->width;
     s->done = s->rest <= p->transient->tolerance * s->sum / 100; /* the last digits cost little */
     return KL_OK;
 }
@@ -101,27 +114,73 @@ static unsigned find_reason(const pass *p) {
     if (p->allowed & KL_LOOKS_SETTLED && left > 8 * (double)s->steps * whole * (double)p->lanes.count &&
         looks_settled(s))
         return KL_LOOKS_SETTLED;
+    left = fmin(left, p->until_coasting * (double)(s->entries + s->count));
     return left > 3e8 && left > whole * (20 * sqrt(steps) + steps / 4) ? p->allowed & KL_LOOKS_LONG : 0;
 }
 
-static kl_status sum_series(pass *p) {
+/* Moves the means on by a step. What has strayed may be missing from them, or in excess. */
+static void coast_on(pass *p) {
+    p->strayed += p->coast.stray * p->growth;
+    p->growth *= fmax(p->coast.factor.upper, 1);
+    for (lane *l = p->lanes.items; l < p->lanes.items + p->lanes.count; l++) {
+        kl_coast_step(&p->coast, &l->coasting);
+        const kl_coasting_mean *m = &l->coasting;
+        l->mean = fmax(m->live.lower + m->dead.lower - p->strayed * l->greatest, 0);
+        l->width = (m->live.upper - m->live.lower) + (m->dead.upper - m->dead.lower);
+    }
+}
+
+static kl_status try_coasting(pass *p) {
+    double left = p->rate * p->horizon - (double)p->spread.steps;
+    double earlier = p->coast.stray;
+    p->coast.stray = p->until_coasting = INFINITY;
+    if (left < 2 * COAST_EVERY || !kl_coast_find(&p->spread, p->transient->tolerance / 20 / left, &p->coast)) {
+        if (p->coast.stray < earlier)
+            p->until_coasting = COAST_EVERY * log(p->coast.stray / p->spread.allowance) / log(earlier / p->coast.stray);
+        return KL_OK;
+    }
+    for (lane *l = p->lanes.items; l < p->lanes.items + p->lanes.count; l++) {
+        KL_TRY(lay_out_reward(p, l));
+        l->coasting = kl_coast_mean(&p->spread, l->laid_out);
+    }
+    p->is_coasting = true;
+    p->growth = 1;
+    coast_on(p);
+    return KL_OK;
+}
+
+static kl_status take_step(pass *p) {
     kl_spread *s = &p->spread;
+    if ((s->entries > 10000 && !p->is_coasting) || s->steps % 256 == 0)
+        KL_TRY(kl_poll(p->context, "uniformisation: step %zu of about %.0f, on %zu states", s->steps,
+                       p->rate * p->horizon, s->count));
+    if (p->is_coasting) {
+        s->steps++, p->coasted++;
+        s->rounding += s->step_error;
+        coast_on(p);
+        return KL_OK;
+    }
+    KL_TRY(kl_spread_step(s));
+    if (s->steps % COAST_EVERY == 0) KL_TRY(try_coasting(p));
+    if (s->steps % LOOK_EVERY == 0 && !p->is_coasting) p->reason = find_reason(p);
+    return KL_OK;
+}
+
+static kl_status sum_series(pass *p) {
     for (series *one = p->all.items; one < p->all.items + p->all.count; one++)
-        *one = (series){one->window, one->lane, one->poisson, 0, 0, 0, false};
-    for (size_t i = 0; i < p->lanes.count; i++) p->lanes.items[i].at = p->lanes.items[i].layouts = 0;
-    for (size_t open = p->all.count;;) {
+        *one = (series){.window = one->window, .lane = one->lane, .poisson = one->poisson};
+    for (lane *l = p->lanes.items; l < p->lanes.items + p->lanes.count; l++) l->at = l->layouts = 0, l->width = 0;
+    p->is_coasting = false, p->coasted = 0, p->strayed = p->until_coasting = 0, p->coast.stray = INFINITY;
+    for (size_t open = p->all.count; !p->reason;) {
         for (series *one = p->all.items; one < p->all.items + p->all.count; one++) {
             if (one->done) continue;
             KL_TRY(add_term(p, one));
             open -= one->done;
         }
-        if (open == 0) return KL_OK;
-        if (s->entries > 10000 || s->steps % 256 == 0)
-            KL_TRY(kl_poll(p->context, "uniformisation: step %zu of about %.0f, on %zu states", s->steps,
-                           p->rate * p->horizon, s->count));
-        KL_TRY(kl_spread_step(s));
-        if (s->steps % LOOK_EVERY == 0 && (p->reason = find_reason(p))) return KL_OK;
+        if (open == 0) break;
+        KL_TRY(take_step(p));
     }
+    return KL_OK;
 }
 
 /* The factor by which the loss must shrink, or 1. */
@@ -131,12 +190,12 @@ static double shrinking(const pass *p) {
         double bearable = p->transient->tolerance * s->sum;
         if (s->lost > bearable) factor = fmin(factor, s->sum > 0 ? bearable / s->lost / 1000 : 1e-100);
     }
-    return p->spread.lost > 1e-280 ? factor : 1;
+    return p->spread.lost + p->strayed > 1e-280 ? factor : 1;
 }
 
 static void conclude(const pass *p) {
     for (const series *s = p->all.items; s < p->all.items + p->all.count; s++) {
-        double doubt = (s->lost + s->rest) / 2;
+        double doubt = (s->lost + s->rest + s->width) / 2;
         size_t sums = p->spread.steps + 4 + (p->spread.count < DOT_PIECE ? p->spread.count : DOT_PIECE) / KL_SLICE;
         double rounding = p->spread.rounding + kl_poisson_error(s->poisson) + (double)sums * DBL_EPSILON / 2;
         bool is_exact = s->sum == 0 && s->window->to == 0;
@@ -188,7 +247,7 @@ kl_status kl_forward_means(kl_context *context, kl_transient *transient, double 
         double factor = again ? shrinking(&p) : 1;
         if (again && (factor == 1 || loss <= 1e-280)) conclude(&p), again = false;
         loss = fmax(loss * factor, 1e-280);
-        transient->taken += p.spread.steps;
+        transient->taken += p.spread.steps - p.coasted;
         kl_spread_end(&p.spread);
     }
     *reasons = p.reason;

@@ -181,6 +181,7 @@ static kl_status leap_on(leaper *l, double horizon, bool insist, bool *solved) {
             : rounding < allowance / 3  ? fmax(z, 1.25 * length)
                                         : z;
         z = fmin(z, 1e10);
+        if (!insist && l->time > horizon / 16 && l->time < horizon && l->error > 4 * bearable(l)) return KL_OK;
         if (z < 1 || (!insist && (double)l->products > 400 + rate * fmin(horizon / 2, 0.8 * l->time + horizon / 20)))
             return KL_OK;
     }
