@@ -7,7 +7,13 @@
 #include <malloc.h>
 #include <stdatomic.h>
 
-enum { ROUND = 64 /* pieces */, PIECE_WORDS = 2048, LONGEST_PIECE = 512, SHORTEST_PIECE = 16 };
+enum {
+    ROUND = 64 /* pieces at most */,
+    SHARE = 7 /* pieces a round for each thread, which so stay in its cache */,
+    PIECE_WORDS = 2048,
+    LONGEST_PIECE = 512,
+    SHORTEST_PIECE = 16
+};
 
 typedef struct {
     worker worker;
@@ -111,7 +117,7 @@ static void hand_out(crew *c, size_t *next, size_t waiting) {
     size_t share = c->ready->count ? waiting : waiting / 2, length = piece_length(c->site),
            fair = share / (4 * c->hand_count) + SHORTEST_PIECE;
     if (length > fair) length = fair;
-    for (c->fresh->count = 0; share > 0 && c->fresh->count < ROUND;) {
+    for (c->fresh->count = 0; share > 0 && c->fresh->count < ROUND && c->fresh->count < SHARE * c->hand_count;) {
         piece *p = &c->fresh->pieces[c->fresh->count++];
         p->first = *next;
         p->count = share < length ? share : length;
