@@ -2,14 +2,13 @@
 #include "catalog.h"
 
 #include <string.h>
-#include <strings.h>
 
 bool plugin_is_usable(const plugin *p) { return !p->broken && !p->disabled.source && !p->shadowed; }
 
 bool plugin_has_extension(const plugin *p, const char *path) {
     const char *wanted = extension_of(path);
     for (const char *at = p->extensions; *at && *wanted; at += strcspn(at, " "), at += strspn(at, " "))
-        if (strcspn(at, " ") == strlen(wanted) && strncasecmp(at, wanted, strlen(wanted)) == 0) return true;
+        if (strcspn(at, " ") == strlen(wanted) && kl_text_starts(at, wanted)) return true;
     return false;
 }
 

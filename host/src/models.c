@@ -5,7 +5,6 @@
 
 #include <math.h>
 #include <string.h>
-#include <strings.h>
 
 enum { COMPOSITION_LIMIT = 200 };
 
@@ -73,7 +72,7 @@ experiment *experiment_create(kl_host *host, kl_arena *arena, const double *poin
 }
 
 kl_span setting_target(kl_span key) {
-    return key.length > 4 && strncasecmp(kl_span_text(key), "set.", 4) == 0 ? kl_span_part(key, 4, SIZE_MAX)
+    return key.length > 4 && kl_text_starts(kl_span_text(key), "set.") ? kl_span_part(key, 4, SIZE_MAX)
                                                                             : KL_NOWHERE;
 }
 

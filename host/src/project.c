@@ -2,7 +2,6 @@
 #include "session.h"
 
 #include <string.h>
-#include <strings.h>
 
 blueprint *project_find_model(const kl_host *host, kl_span name, size_t *index) {
     kl_spelling spelling = {.wanted = kl_span_copy(host->arena, name)};
@@ -35,8 +34,8 @@ static kl_status add_section(kl_host *host, const ini_section *section) {
 static kl_status check_project_is_alone(const kl_host *host) {
     const char *first = host->request.file;
     for (const char *const *other = host->request.further_files; other && *other; other++) {
-        const char *project = strcasecmp(extension_of(first), ".ini") == 0 ? first : *other;
-        if (strcasecmp(extension_of(project), ".ini") == 0)
+        const char *project = kl_text_is(extension_of(first), ".ini") ? first : *other;
+        if (kl_text_is(extension_of(project), ".ini"))
             return kl_fail(
                 host->context, KL_NOWHERE,
                 "the project %s cannot be given with %s: name a model's files with `file =` in its [model] section",
@@ -48,7 +47,7 @@ static kl_status check_project_is_alone(const kl_host *host) {
 kl_status project_list_models(kl_host *host) {
     KL_TRY(check_project_is_alone(host));
     const char *path = host->request.file, *slash = strrchr(path, '/'), *base = slash ? slash + 1 : path;
-    if (strcasecmp(extension_of(path), ".ini") != 0) {
+    if (!kl_text_is(extension_of(path), ".ini")) {
         kl_span stem =
             argument_span(host, "FILE", kl_arena_text(host->arena, base, strlen(base) - strlen(extension_of(base))));
         KL_TRY(add_model(host, (blueprint){.name = kl_span_copy(host->arena, stem)}));

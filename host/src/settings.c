@@ -7,7 +7,6 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <unistd.h>
 
 typedef enum { NEVER, MAYBE, ALWAYS } naming;
@@ -79,7 +78,7 @@ kl_status settings_read(kl_host *host) {
     KL_TRY(read_file(host, installed(host, "../share/klein/klein.ini"), false));
     if (own && access(own, F_OK) == 0) KL_TRY(read_file(host, own, false));
     host->first_project_section = host->sections.count;
-    return file && strcasecmp(extension_of(file), ".ini") == 0 ? read_file(host, file, true) : KL_OK;
+    return file && kl_text_is(extension_of(file), ".ini") ? read_file(host, file, true) : KL_OK;
 }
 
 const ini_section *settings_section(const kl_host *host, const char *kind, const kl_span *name) {

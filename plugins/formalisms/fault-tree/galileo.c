@@ -1,9 +1,7 @@
 /* Reads the Galileo format, as Storm and DFTCalc write it. */
 #include "gates.h"
 
-#include <ctype.h>
 #include <string.h>
-#include <strings.h>
 
 typedef struct {
     notation notation;
@@ -97,6 +95,8 @@ kl_status galileo_read(tree *t) {
                    "the tree has no top event: name it with `toplevel NAME;`");
 }
 
+static bool is_blank(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
+
 /* Looks for `toplevel` and a name at the start of a statement. */
 int galileo_recognise(kl_span text) {
     const char *at = kl_span_text(text), *end = at + text.length;
@@ -107,8 +107,8 @@ int galileo_recognise(kl_span text) {
             const char *close = strstr(at + 2, "*/");
             if (!close) break;
             at = close + 1;
-        } else if (!isspace((unsigned char)*at)) {
-            if (at_start && strncasecmp(at, "toplevel", 8) == 0 && (at[8] == '"' || isspace((unsigned char)at[8])) &&
+        } else if (!is_blank(*at)) {
+            if (at_start && kl_text_starts(at, "toplevel") && (at[8] == '"' || is_blank(at[8])) &&
                 !strchr("=:,", at[8 + strspn(at + 8, " \t\n")]))
                 return 90;
             at_start = *at == ';';

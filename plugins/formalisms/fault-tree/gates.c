@@ -3,7 +3,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 static const gate_type TYPES[] = {
     {"and", COUNT, AND},
@@ -40,7 +39,7 @@ static bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 static const gate_type *find_type(const char *word) {
     for (size_t i = 0; i < KL_COUNT(TYPES); i++)
-        if (strcasecmp(word, TYPES[i].word) == 0) return &TYPES[i];
+        if (kl_text_is(word, TYPES[i].word)) return &TYPES[i];
     return NULL;
 }
 
@@ -48,11 +47,11 @@ static const gate_type *find_type(const char *word) {
 static bool read_vote(gate *g) {
     const char *word = g->word->name;
     char *end;
-    bool is_short = strncasecmp(word, "vot", 3) == 0;
+    bool is_short = kl_text_starts(word, "vot");
     if (!is_digit(word[is_short ? 3 : 0])) return false;
     g->needed = strtoul(word + (is_short ? 3 : 0), &end, 10);
     if (is_short) return *end == '\0';
-    if (strncasecmp(end, "of", 2) != 0 || !is_digit(end[2])) return false;
+    if (!kl_text_starts(end, "of") || !is_digit(end[2])) return false;
     g->among = strtoul(end + 2, &end, 10);
     return *end == '\0';
 }
@@ -63,7 +62,7 @@ bool gate_identify(gate *g) {
 }
 
 kl_status gate_fail_unknown(notation *n, const kl_syntax *word) {
-    if (strcasestr(word->name, "insp")) return kl_fail(n->context, word->span, "inspections are not supported");
+    if (kl_text_holds(word->name, "insp")) return kl_fail(n->context, word->span, "inspections are not supported");
     kl_spelling spelling = {.wanted = word->name};
     for (size_t i = 0; i < KL_COUNT(TYPES); i++) kl_spelling_offer(&spelling, TYPES[i].word);
     kl_fail(n->context, word->span, "`%s` is no gate, such as `and` or `2of3`, and no attribute, such as `lambda=0.1`",

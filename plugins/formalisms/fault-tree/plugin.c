@@ -2,13 +2,12 @@
 #include "tree.h"
 
 #include <string.h>
-#include <strings.h>
 
 typedef kl_status format(tree *t);
 
 static bool has_extension(const kl_source *source, const char *extension) {
     const char *dot = strrchr(kl_source_name(source), '.');
-    return dot && strcasecmp(dot, extension) == 0;
+    return dot && kl_text_is(dot, extension);
 }
 
 static format *format_of(const kl_source *source) {

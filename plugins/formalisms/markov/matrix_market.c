@@ -2,7 +2,6 @@
 #include "generator.h"
 
 #include <string.h>
-#include <strings.h>
 
 enum { MOST_WORDS = 6, MOST_STATES = 50000000 };
 
@@ -16,7 +15,7 @@ typedef struct {
 
 bool is_matrix(kl_span text) {
     const char *bytes = kl_span_text(kl_span_trim(text));
-    return bytes[0] == '%' && strncasecmp(bytes + strspn(bytes, "%"), "MatrixMarket", 12) == 0;
+    return bytes[0] == '%' && kl_text_starts(bytes + strspn(bytes, "%"), "MatrixMarket");
 }
 
 static void split(scanner *s, kl_span line) {
@@ -62,7 +61,7 @@ static kl_status read_whole(const scanner *s, kl_span word, const char *what, si
 static kl_status read_comment(scanner *s) {
     diagram *d = s->d;
     split(s, kl_span_part(s->line, strspn(kl_span_text(s->line), "%"), SIZE_MAX));
-    if (strncasecmp(kl_span_text(s->words[0]), "klein:", 6) != 0) return KL_OK;
+    if (!kl_text_starts(kl_span_text(s->words[0]), "klein:")) return KL_OK;
     if (s->words[0].length != 6 || !kl_span_is(s->words[1], "initial") || s->count < 3 || s->count > 4)
         return kl_fail(d->context, s->line, "expected `%% klein: initial STATE PROBABILITY`");
     size_t state = 1;

@@ -2,11 +2,10 @@
 #include "markov.h"
 
 #include <string.h>
-#include <strings.h>
 
 static bool is_named_as_matrix(const kl_source *source) {
     const char *extension = strrchr(kl_source_name(source), '.');
-    return extension && strcasecmp(extension, ".mtx") == 0;
+    return extension && kl_text_is(extension, ".mtx");
 }
 
 static kl_status read_model(kl_context *context, const kl_reading *reading) {

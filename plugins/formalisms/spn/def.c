@@ -4,12 +4,13 @@
 
 #include "lines.h"
 
+#include <klein/text.h>
+
 #include <string.h>
-#include <strings.h>
 
 static const char *path_beside(kl_arena *arena, const char *net) {
     size_t length = strlen(net);
-    bool has_extension = length >= 4 && strcasecmp(net + length - 4, ".net") == 0;
+    bool has_extension = length >= 4 && kl_text_is(net + length - 4, ".net");
     return kl_arena_format(arena, "%.*s.%s", (int)(has_extension ? length - 4 : length), net,
                            has_extension && net[length - 1] == 'T' ? "DEF" : "def");
 }

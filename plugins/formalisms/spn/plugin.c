@@ -4,7 +4,6 @@
 #include <klein/xml.h>
 
 #include <string.h>
-#include <strings.h>
 
 typedef kl_status format(kl_context *context, const kl_reading *reading);
 
@@ -21,7 +20,7 @@ static format *by_extension(const char *path) {
     } formats[] = {{".pnml", pnml_read}, {".xml", pnml_read}, {".pnpro", pnpro_read}, {".net", netdef_read}};
     const char *dot = strrchr(path, '.');
     for (size_t i = 0; dot && i < KL_COUNT(formats); i++)
-        if (strcasecmp(dot, formats[i].extension) == 0) return formats[i].read;
+        if (kl_text_is(dot, formats[i].extension)) return formats[i].read;
     return text_read;
 }
 

@@ -32,8 +32,8 @@ static const kl_xml_node *choose_net(const pnml_net *net, const kl_xml_node *roo
 static bool check_type(const pnml_net *net, kl_span type) {
     const char *text = kl_span_copy(net->arena, type);
     if (!text) return false;
-    bool symmetric = strcasestr(text, "symmetricnet") != NULL;
-    if (!symmetric && !strcasestr(text, "highlevel") && !strcasestr(text, "hlpn")) return true;
+    bool symmetric = kl_text_holds(text, "symmetricnet");
+    if (!symmetric && !kl_text_holds(text, "highlevel") && !kl_text_holds(text, "hlpn")) return true;
     kl_fail(net->context, type, "this is a %s net, which is not supported: unfold it into a place/transition net first",
             symmetric ? "symmetric" : "high-level");
     return false;

@@ -1,4 +1,4 @@
-/* Making text: a growing buffer, numbers in any locale, and the nearest spelling of a name. */
+/* Making text: a growing buffer, numbers and letter case in any locale, and the nearest spelling of a name. */
 #ifndef KLEIN_TEXT_H
 #define KLEIN_TEXT_H
 
@@ -38,6 +38,12 @@ kl_word kl_size_text(size_t bytes);
 
 /* Reads a decimal number with an optional sign and exponent that fills the whole text. */
 bool kl_number_read(const char *text, size_t length, double *value);
+
+/* Comparisons that ignore the case of A to Z, in any locale. The first looks at no more than `most` bytes. */
+bool kl_text_alike(const char *a, const char *b, size_t most);
+bool kl_text_is(const char *text, const char *word);
+bool kl_text_starts(const char *text, const char *word);
+bool kl_text_holds(const char *text, const char *word);
 
 /* Replaces each byte that is not part of a UTF-8 character by a question mark. */
 void kl_text_repair(char *text, size_t length);

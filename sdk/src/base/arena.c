@@ -1,8 +1,9 @@
 /* Arenas: many small objects that are freed together. */
+#include "shared.h"
+
 #include <klein/memory.h>
 
 #include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 
 typedef struct chunk {
@@ -91,13 +92,13 @@ char *kl_arena_text(kl_arena *arena, const char *text, size_t length) {
 char *kl_arena_format(kl_arena *arena, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    int length = vsnprintf(NULL, 0, format, arguments);
+    int length = kl_format_plainly(NULL, 0, format, arguments);
     va_end(arguments);
     size_t size = length < 0 ? 1 : (size_t)length + 1;
     char *text = kl_arena_alloc(arena, size, 1);
     if (!text) return NULL;
     va_start(arguments, format);
-    (void)vsnprintf(text, size, format, arguments);
+    (void)kl_format_plainly(text, size, format, arguments);
     va_end(arguments);
     return text;
 }

@@ -1,9 +1,10 @@
 /* The growing text buffer. */
+#include "shared.h"
+
 #include <klein/memory.h>
 #include <klein/text.h>
 
 #include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 
 static bool make_room(kl_buffer *buffer, size_t more) {
@@ -22,11 +23,11 @@ void kl_buffer_add(kl_buffer *buffer, const char *bytes, size_t length) {
 void kl_buffer_print(kl_buffer *buffer, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    int length = vsnprintf(NULL, 0, format, arguments);
+    int length = kl_format_plainly(NULL, 0, format, arguments);
     va_end(arguments);
     if (length < 0 || !make_room(buffer, (size_t)length)) return;
     va_start(arguments, format);
-    (void)vsnprintf(buffer->bytes + buffer->length, (size_t)length + 1, format, arguments);
+    (void)kl_format_plainly(buffer->bytes + buffer->length, (size_t)length + 1, format, arguments);
     va_end(arguments);
     buffer->length += (size_t)length;
 }

@@ -4,7 +4,6 @@
 #include <klein/plugin.h>
 
 #include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
@@ -88,7 +87,7 @@ void kl_context_starve(kl_context *context) {
 
 /* Where the text does not fit it is cut between characters. */
 KL_PRINTF(3, 0) static void write_message(char *room, size_t size, const char *format, va_list arguments) {
-    int length = vsnprintf(room, size, format, arguments);
+    int length = kl_format_plainly(room, size, format, arguments);
     if (length < 0) room[0] = '\0';
     if (length < 0 || (size_t)length < size) return;
     size_t end = size - 1;

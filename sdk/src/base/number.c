@@ -1,4 +1,6 @@
 /* Reads and writes numbers the same way in every locale. */
+#include "shared.h"
+
 #include <klein/text.h>
 
 #include <locale.h>
@@ -17,6 +19,13 @@ static void make_plain(void) { plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
 static locale_t enter_plain(void) {
     pthread_once(&plain_once, make_plain);
     return uselocale(plain);
+}
+
+int kl_format_plainly(char *room, size_t size, const char *format, va_list arguments) {
+    locale_t previous = enter_plain();
+    int length = vsnprintf(room, size, format, arguments);
+    uselocale(previous);
+    return length;
 }
 
 kl_word kl_number_rounded(double value, int digits) {

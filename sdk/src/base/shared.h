@@ -5,6 +5,7 @@
 #include <klein/context.h>
 
 #include <pthread.h>
+#include <stdarg.h>
 #include <stdatomic.h>
 
 typedef struct kl_shared {
@@ -21,6 +22,9 @@ typedef struct kl_shared {
 kl_shared *kl_context_shared(const kl_context *context);
 void kl_context_starve(kl_context *context);
 void kl_sources_free(kl_shared *shared);
+
+/* vsnprintf in the C locale. */
+int kl_format_plainly(char *room, size_t size, const char *format, va_list arguments) KL_PRINTF(3, 0);
 
 /* What this process may use. */
 unsigned kl_machine_cores(void);

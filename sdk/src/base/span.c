@@ -1,8 +1,8 @@
 /* Cutting and comparing spans. */
 #include <klein/source.h>
+#include <klein/text.h>
 
 #include <string.h>
-#include <strings.h>
 
 char *kl_span_copy(kl_arena *arena, kl_span span) { return kl_arena_text(arena, kl_span_text(span), span.length); }
 
@@ -39,7 +39,7 @@ kl_span kl_span_trim(kl_span span) {
 }
 
 bool kl_span_is(kl_span span, const char *word) {
-    return strlen(word) == span.length && strncasecmp(kl_span_text(span), word, span.length) == 0;
+    return strlen(word) == span.length && kl_text_starts(kl_span_text(span), word);
 }
 
 bool kl_span_split(kl_span span, const char *separator, kl_span *head, kl_span *tail) {

@@ -6,7 +6,6 @@
 enum { LONGEST = 64 };
 
 static size_t smaller(size_t a, size_t b) { return a < b ? a : b; }
-static int folded(char c) { return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c; }
 
 static size_t edits(const char *a, size_t n, const char *b, size_t m) {
     size_t rows[3][LONGEST + 1] = {{0}};
@@ -16,7 +15,7 @@ static size_t edits(const char *a, size_t n, const char *b, size_t m) {
         const size_t *last = rows[(i + 2) % 3], *older = rows[(i + 1) % 3];
         row[0] = i;
         for (size_t j = 1; j <= m; j++) {
-            row[j] = smaller(smaller(row[j - 1], last[j]) + 1, last[j - 1] + (folded(a[i - 1]) != folded(b[j - 1])));
+            row[j] = smaller(smaller(row[j - 1], last[j]) + 1, last[j - 1] + !kl_text_alike(a + i - 1, b + j - 1, 1));
             if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
                 row[j] = smaller(row[j], older[j - 2] + 1);
         }

@@ -5,7 +5,6 @@
 
 #include <math.h>
 #include <string.h>
-#include <strings.h>
 
 typedef struct {
     kl_setting setting;
@@ -35,8 +34,7 @@ static bool is_prefix(const kl_option *option) {
 static size_t find(const kl_options *options, const char *name) {
     for (size_t i = 0; i < options->plugin->option_count; i++) {
         const kl_option *option = kl_plugin_option(options->plugin, i);
-        if ((is_prefix(option) ? strncasecmp(option->name, name, strlen(option->name))
-                               : strcasecmp(option->name, name)) == 0)
+        if (is_prefix(option) ? kl_text_starts(name, option->name) : kl_text_is(name, option->name))
             return i;
     }
     return SIZE_MAX;
@@ -45,7 +43,7 @@ static size_t find(const kl_options *options, const char *name) {
 static double position_among(const char *choices, const char *text) {
     size_t length = strlen(text);
     for (int position = 0; choices; position++) {
-        if (strcspn(choices, "|") == length && strncasecmp(choices, text, length) == 0) return position;
+        if (strcspn(choices, "|") == length && kl_text_starts(choices, text)) return position;
         choices = strchr(choices, '|');
         if (choices) choices++;
     }
@@ -57,7 +55,7 @@ static double number_of(const kl_option *option, const char *text) {
     double number = INFINITY;
     if (option->type == KL_OPTION_FLAG) return fmod(position_among("off|on|no|yes|false|true|0|1", text), 2);
     if (option->type == KL_OPTION_CHOICE) return position_among(option->choices, text);
-    if (strcasecmp(text, "inf") != 0 && !kl_number_read(text, strlen(text), &number)) return NAN;
+    if (!kl_text_is(text, "inf") && !kl_number_read(text, strlen(text), &number)) return NAN;
     bool fits = number >= option->least && number <= option->most;
     return fits && (option->type != KL_OPTION_WHOLE || number == floor(number)) ? number : NAN;
 }

@@ -1,8 +1,9 @@
 /* Cuts a CSV file into cells that keep their positions. The source has seen to the encoding and the line ends. */
 #include "sheet.h"
 
+#include <klein/text.h>
+
 #include <string.h>
-#include <strings.h>
 
 static const char SEPARATORS[] = ";,\t|"; /* where a header has several, the first of these counts */
 
@@ -22,7 +23,7 @@ static void skip_preamble(reader *r) {
     while (r->text[r->at]) {
         const char *line = r->text + r->at, *word = line + (*line == '"');
         size_t length = strcspn(line, "\n");
-        if (strncasecmp(word, "sep=", 4) == 0 && word[4] && !strchr("\n\"", word[4])) r->sheet->separator = word[4];
+        if (kl_text_starts(word, "sep=") && word[4] && !strchr("\n\"", word[4])) r->sheet->separator = word[4];
         else if (*word != '#' && strspn(line, ";,\t| \"") < length) return;
         r->at += length + (line[length] != '\0');
     }

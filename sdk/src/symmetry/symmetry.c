@@ -135,8 +135,9 @@ bool kl_symmetry_is_trivial(const kl_symmetry *s) { return s->families.count == 
 static kl_word power_of_ten(double digits) {
     kl_word word;
     double exponent = floor(digits + 1e-3);
+    int hundredths = (int)lround(100 * pow(10, digits - exponent)); /* "%.2f" would take the locale's decimal mark */
     if (digits < 9) (void)snprintf(word.text, sizeof word.text, "%.0f", pow(10, digits));
-    else (void)snprintf(word.text, sizeof word.text, "%.2fe+%.0f", pow(10, digits - exponent), exponent);
+    else (void)snprintf(word.text, sizeof word.text, "%d.%02de+%.0f", hundredths / 100, hundredths % 100, exponent);
     return word;
 }
 
