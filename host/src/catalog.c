@@ -67,6 +67,7 @@ plugin *catalog_get(catalog *c, kl_kind kind, kl_span name) {
     kl_spelling spelling = {.wanted = kl_span_copy(c->arena, name)};
     if (p || !spelling.wanted) return NULL;
     kl_fail(c->context, name, "there is no %s called `%s`", kind ? kl_kind_name(kind) : "plugin", spelling.wanted);
+    kl_fault_explain(c->context, name);
     for (size_t i = 0; i < c->plugins.count; i++)
         if (!kind || c->plugins.items[i]->kind == kind) kl_spelling_offer(&spelling, c->plugins.items[i]->name);
     if (spelling.best) kl_spelling_suggest(c->context, &spelling);

@@ -87,7 +87,7 @@ kl_status catalog_scan(catalog *c, const char *folder, kl_span asked, bool optio
                                   strerror_r(errno, room, sizeof room));
 
     if (from_project && count > 0)
-        kl_say(c->context, KL_NOTE, asked, "this project brings plugins, which are code, from %s", real);
+        kl_say(c->context, KL_WARNING, asked, "this project brings plugins, which are code, from %s", real);
     kl_status status =
         kl_map_put(c->arena, &c->folders, kl_arena_format(c->arena, "%s", real), c) ? KL_OK : kl_failure(c->context);
     for (int i = 0; i < count; i++) {

@@ -6,8 +6,9 @@
 kl_span stage_plugin_name(kl_span text) { return kl_span_part(text, 0, strcspn(kl_span_text(text), "( \t|\n")); }
 
 static kl_status read_arguments(kl_context *context, kl_span list, kl_options *options) {
-    for (kl_span item, key, value; ini_next_item(&list, &item);) {
-        if (!kl_span_split(item, "=", &key, &value)) return kl_fail(context, item, "expected OPTION=VALUE");
+    for (kl_span rest = list, item, key, value; ini_next_item(&rest, &item);) {
+        if (!kl_span_split(item, "=", &key, &value))
+            return kl_fail(context, item, "expected OPTION=VALUE"), kl_fault_explain(context, list);
         KL_TRY(kl_options_set(options, key, ini_unquote(value)));
     }
     return KL_OK;

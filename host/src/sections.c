@@ -77,8 +77,9 @@ static bool add_section(scan *s) {
     kl_span inside = kl_span_trim(kl_span_part(s->line, 1, s->line.length - 2));
     section->heading = s->line;
     section->kind = kl_span_part(inside, 0, strcspn(kl_span_text(inside), " \t]"));
-    section->name = ini_unquote(kl_span_trim(kl_span_part(inside, section->kind.length, SIZE_MAX)));
-    return KL_APPEND(s->arena, *s->file, section);
+    kl_span name = kl_span_trim(kl_span_part(inside, section->kind.length, SIZE_MAX));
+    section->name = ini_unquote(name);
+    return kl_span_check_start(s->context, name) == KL_OK && KL_APPEND(s->arena, *s->file, section);
 }
 
 static bool add_entry(scan *s) {
@@ -87,8 +88,7 @@ static bool add_entry(scan *s) {
         memchr(kl_span_text(entry.key), ':', entry.key.length))
         kl_fail(s->context, s->line, "expected `key = value`");
     else if (!s->section) kl_fail(s->context, entry.key, "this key stands before any [section] heading");
-    else if (strncmp(kl_span_text(entry.text), "\u201C", 3) == 0 || strncmp(kl_span_text(entry.text), "\u2018", 3) == 0)
-        kl_fail(s->context, entry.text, "this is a curly quote: write a straight one (\")");
+    else if (kl_span_check_start(s->context, entry.key) == KL_OK) kl_span_check_start(s->context, entry.text);
     if (kl_fault_status(s->context) != KL_OK) return false;
     entry.text = ini_unquote(entry.text);
     return s->section && KL_APPEND(s->arena, s->section->entries, entry);
@@ -125,9 +125,14 @@ static kl_status fail_repeated(kl_context *context, kl_span key, kl_span earlier
 }
 
 kl_status ini_check_once(kl_context *context, const ini_section *section, size_t index) {
-    for (size_t i = 0; i < index; i++)
-        if (span_equal(section->entries.items[i].key, section->entries.items[index].key))
-            return fail_repeated(context, section->entries.items[index].key, section->entries.items[i].key);
+    kl_span key = section->entries.items[index].key;
+    size_t word = kl_span_is(section->kind, "pipeline") ? key.length : strcspn(kl_span_text(key), ".=");
+    for (size_t i = 0; i < index; i++) {
+        kl_span other = section->entries.items[i].key;
+        if (other.length == key.length && kl_text_alike(kl_span_text(other), kl_span_text(key), key.length) &&
+            span_equal(kl_span_part(other, word, SIZE_MAX), kl_span_part(key, word, SIZE_MAX)))
+            return fail_repeated(context, key, other);
+    }
     return KL_OK;
 }
 

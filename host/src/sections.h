@@ -21,7 +21,8 @@ kl_span ini_value(const ini_section *section, const char *key);
 /* Fails on a key that is not one of `keys`, and on one that is given twice unless it ends in `*` there. */
 kl_status ini_check_keys(kl_arena *arena, const ini_section *section, const char *const *keys);
 
-/* Fails if the entry at `index` repeats the key of an earlier one, letter for letter. */
+/* Fails if the entry at `index` repeats the key of an earlier one. Letter case counts only in the user's name after a
+ * dot, as in `set.N`. */
 kl_status ini_check_once(kl_context *context, const ini_section *section, size_t index);
 
 /* Takes the next item off a list with commas, without its quotes. Returns false at the end. */

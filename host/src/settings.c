@@ -28,6 +28,12 @@ static const struct {
     {"study", NEVER, false, NULL},
 };
 
+/* Of the names of sections, only the pipeline `auto` is a built-in word. */
+static bool has_name(const ini_section *section, kl_span name) {
+    return span_equal(section->name, name) ||
+           (kl_span_is(section->kind, "pipeline") && kl_span_is(section->name, "auto") && kl_span_is(name, "auto"));
+}
+
 static kl_status check_section(kl_host *host, size_t first, size_t index, bool is_project) {
     const ini_section *section = host->sections.items[index];
     kl_spelling spelling = {.wanted = kl_span_copy(host->arena, section->kind)};
@@ -45,7 +51,7 @@ static kl_status check_section(kl_host *host, size_t first, size_t index, bool i
                        section->name.length ? "" : " NAME");
     for (size_t i = first; i < index; i++)
         if (kl_span_is(host->sections.items[i]->kind, KINDS[k].kind) &&
-            span_equal(host->sections.items[i]->name, section->name))
+            has_name(host->sections.items[i], section->name))
             return kl_fail(host->context, section->heading, "this section is given twice; the other is on line %zu",
                            kl_span_locate(host->sections.items[i]->heading).line);
     return KINDS[k].keys ? ini_check_keys(host->arena, section, KINDS[k].keys) : KL_OK;
@@ -84,7 +90,7 @@ kl_status settings_read(kl_host *host) {
 const ini_section *settings_section(const kl_host *host, const char *kind, const kl_span *name) {
     for (size_t i = host->sections.count; i-- > 0;) {
         const ini_section *section = host->sections.items[i];
-        if (kl_span_is(section->kind, kind) && (!name || span_equal(section->name, *name))) return section;
+        if (kl_span_is(section->kind, kind) && (!name || has_name(section, *name))) return section;
     }
     return NULL;
 }
@@ -177,7 +183,8 @@ static kl_status read_size(const kl_host *host, kl_span text, double *bytes) {
         *bytes = fmin(ldexp(*bytes, 10 * (int)(i / 3)), 1e18);
         if (*bytes >= 1 << 20) return KL_OK;
     }
-    return kl_fail(host->context, text, "expected a size of at least 1M, such as 500M or 4G");
+    kl_fail(host->context, text, "expected a size of at least 1M, such as 500M or 4G");
+    return kl_fault_explain(host->context, text);
 }
 
 kl_status settings_apply_resources(kl_host *host) {

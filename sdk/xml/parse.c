@@ -96,9 +96,13 @@ static void note_error(void *data, problem *error) {
     const xmlParserCtxt *parser = data;
     const parse *p = parser->_private;
     const char *message = error->message ? error->message : "";
-    if (error->level == XML_ERR_FATAL || error->code == XML_WAR_UNDECLARED_ENTITY)
-        kl_fail(kl_arena_context(p->arena), kl_span_part(p->text, offset_of(parser), 0),
-                "this is not well-formed XML: %.*s", (int)strcspn(message, "\n"), message);
+    kl_context *context = kl_arena_context(p->arena);
+    kl_span rest = kl_span_part(p->text, offset_of(parser), SIZE_MAX);
+    if (error->level != XML_ERR_FATAL && error->code != XML_WAR_UNDECLARED_ENTITY) return;
+    if (error->code == XML_ERR_ATTRIBUTE_NOT_STARTED || error->code == XML_ERR_STRING_NOT_STARTED)
+        kl_span_check_start(context, kl_span_part(rest, 0, 3));
+    kl_fail(context, kl_span_part(rest, 0, 0), "this is not well-formed XML: %.*s", (int)strcspn(message, "\n"),
+            message);
 }
 
 static void free_names(void *dictionary) { xmlDictFree(dictionary); }
@@ -115,7 +119,9 @@ const kl_xml_node *kl_xml_read(kl_arena *arena, const kl_source *source) {
         return NULL;
     }
 
-    /* The text is UTF-8 by now, whatever its declaration says. Only the predefined entities can be replaced. */
+    /* The text is UTF-8 by now, whatever its declaration says. Only the predefined entities can be replaced. libxml2
+     * opens a DTD or an external entity only for the handlers `externalSubset`, `getEntity` and `getParameterEntity`,
+     * or after an entity has been declared, so there are none of those. */
     xmlCtxtUseOptions(parser, XML_PARSE_NONET | XML_PARSE_IGNORE_ENC | XML_PARSE_NOENT);
     parser->_private = &p;
     *parser->sax = (xmlSAXHandler){.initialized = XML_SAX2_MAGIC,

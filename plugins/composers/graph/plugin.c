@@ -17,8 +17,9 @@ static bool add_node(kl_assembly *assembly, const kl_composition *composition, k
             !KL_APPEND(arena, sizes, size))
             return false;
     }
-    const kl_syntax *model =
-        name && kl_parser_expect(parser, "of") ? kl_parse_name(parser, "the name of a model") : NULL;
+    const kl_syntax *model = name && (kl_parser_accept_word(parser, "of") || kl_parser_expect(parser, "of"))
+                                 ? kl_parse_name(parser, "the name of a model")
+                                 : NULL;
     return model && kl_parser_expect_end(parser) &&
            kl_assembly_add(assembly, name, composition->part(composition, model->span), sizes.items, sizes.count);
 }

@@ -43,7 +43,7 @@ static bool read_links(kl_assembly *assembly, const kl_composition *composition,
             kl_syntax *ends =
                 kl_syntax_add(parser, kl_syntax_create(parser, KL_SYNTAX_ARRAY, given->text), kl_parse_path(parser));
             k.paths = kl_parser_expect(parser, "->") ? kl_syntax_add(parser, ends, kl_parse_path(parser)) : NULL;
-            if (kl_parser_accept(parser, "with")) k.probability = kl_parse_expression(parser);
+            if (kl_parser_accept_word(parser, "with")) k.probability = kl_parse_expression(parser);
         }
         if (k.paths && k.paths->count < 2) kl_parser_unexpected(parser, "`,` and a partner");
         if (!k.paths || !kl_assembly_repeat(assembly, parser, composition->model->scope, add_link, &k)) return false;

@@ -119,8 +119,10 @@ static kl_status read_mission_time(mef_reader *r, const kl_xml_node *options) {
     kl_span text = kl_xml_text(r->context, node);
     if (r->mission_time_span.source || kl_xml_next(node, "mission-time"))
         return kl_fail(r->context, kl_xml_span(node), "the mission time is given twice");
-    if (!kl_number_read(kl_span_text(text), text.length, &r->mission_time))
-        return kl_fail(r->context, kl_xml_span(node), "the mission time `%.*s` is not a number", KL_QUOTE(text));
+    if (!kl_number_read(kl_span_text(text), text.length, &r->mission_time)) {
+        kl_fail(r->context, kl_xml_span(node), "the mission time `%.*s` is not a number", KL_QUOTE(text));
+        return kl_fault_explain(r->context, text);
+    }
     r->mission_time_span = text;
     return KL_OK;
 }

@@ -105,10 +105,9 @@ kl_status mef_choice(const mef_reader *r, const kl_xml_node *node, const char *a
 kl_status mef_number(const mef_reader *r, const kl_xml_node *node, const char *attribute, double *value) {
     kl_span text;
     KL_TRY(mef_required(r, node, attribute, &text));
-    if (!kl_number_read(kl_span_text(text), text.length, value))
-        return kl_fail(r->context, text, "`%.*s` is not a number such as 0.25 or 1e-3, or is out of range",
-                       KL_QUOTE(text));
-    return KL_OK;
+    if (kl_number_read(kl_span_text(text), text.length, value)) return KL_OK;
+    kl_fail(r->context, text, "`%.*s` is not a number such as 0.25 or 1e-3, or is out of range", KL_QUOTE(text));
+    return kl_fault_explain(r->context, text);
 }
 
 kl_status mef_whole(const mef_reader *r, const kl_xml_node *node, const char *attribute, size_t least, size_t most,

@@ -42,8 +42,8 @@ static bool take_line(scanner *s) {
 
 static kl_status read_number(const scanner *s, kl_span word, double *value) {
     if (kl_number_read(kl_span_text(word), word.length, value)) return KL_OK;
-    return kl_fail(s->d->context, word, "expected a finite number, such as 2, 0.5 or 1e-3, but found `%.*s`",
-                   KL_QUOTE(word));
+    kl_fail(s->d->context, word, "expected a finite number, such as 2, 0.5 or 1e-3, but found `%.*s`", KL_QUOTE(word));
+    return kl_fault_explain(s->d->context, word);
 }
 
 static kl_status read_whole(const scanner *s, kl_span word, const char *what, size_t least, size_t most,

@@ -7,12 +7,17 @@
 #include <klein/text.h>
 
 #include <string.h>
+#include <unistd.h>
 
+/* The extension is in any letter case. Where there is no such file it is in lower case, for the message. */
 static const char *path_beside(kl_arena *arena, const char *net) {
+    static const char *const extensions[] = {"def", "DEF", "Def", "dEf", "deF", "DEf", "DeF", "dEF", "def"};
     size_t length = strlen(net);
-    bool has_extension = length >= 4 && kl_text_is(net + length - 4, ".net");
-    return kl_arena_format(arena, "%.*s.%s", (int)(has_extension ? length - 4 : length), net,
-                           has_extension && net[length - 1] == 'T' ? "DEF" : "def");
+    int stem = (int)(length >= 4 && kl_text_is(net + length - 4, ".net") ? length - 4 : length);
+    const char *path = NULL;
+    for (size_t i = 0; i < KL_COUNT(extensions) && (!path || access(path, F_OK) != 0); i++)
+        path = kl_arena_format(arena, "%.*s.%s", stem, net, extensions[i]);
+    return path;
 }
 
 /* Takes the lines before the next one that starts with `|`. */

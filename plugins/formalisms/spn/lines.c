@@ -25,7 +25,9 @@ kl_span lines_word(lines *in, const char *what) {
 }
 
 static int unexpected(const lines *in, const char *what, const char *kind) {
+    if (kl_fault_status(in->context) != KL_OK) return 0;
     kl_fail(in->context, in->field, "expected %s, which is %s, but found `%.*s`", what, kind, KL_QUOTE(in->field));
+    kl_fault_explain(in->context, in->field);
     return 0;
 }
 

@@ -88,8 +88,7 @@ static kl_status read_marks(const design *d, factor *f, kl_span *text) {
         else f->is_logarithmic = true;
         kl_span rest = kl_span_trim(kl_span_part(*text, 0, start)), last = rest, head, tail;
         while (kl_span_split(last, ",", &head, &tail)) last = tail;
-        if (!numbers && (kl_span_split(last, "count", &head, &tail) || kl_span_split(last, "COUNT", &head, &tail)))
-            break;
+        if (!numbers && kl_span_split(last, "count", &head, &tail)) break;
         *text = rest;
     }
     return KL_OK;

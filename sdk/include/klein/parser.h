@@ -98,6 +98,7 @@ bool kl_token_is(kl_token token, const char *text); /* a sign or an unquoted nam
 bool kl_parser_at(kl_parser *parser, const char *text);
 bool kl_parser_at_end(kl_parser *parser);
 bool kl_parser_accept(kl_parser *parser, const char *text);
+bool kl_parser_accept_word(kl_parser *parser, const char *word); /* in any letter case, as in a project file */
 bool kl_parser_expect(kl_parser *parser, const char *text);
 bool kl_parser_expect_end(kl_parser *parser);
 

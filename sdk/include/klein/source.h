@@ -39,9 +39,17 @@ kl_span kl_span_trim(kl_span span);
 /* Whether the span is this word, in any letter case. */
 bool kl_span_is(kl_span span, const char *word);
 
-/* Splits at the first `separator` that is outside brackets and quotes. Both parts are trimmed. With no separator
- * `head` is the whole, `tail` is empty and the result is false. */
+/* Splits at the first `separator` that is outside brackets and quotes. Its letters match in any case, and its spaces
+ * match tabs. Both parts are trimmed. With no separator `head` is the whole, `tail` is empty and the result is false.
+ */
 bool kl_span_split(kl_span span, const char *separator, kl_span *head, kl_span *tail);
+
+/* Fails if the span starts with a curly quote, a Unicode minus or a typeset sign, and says which. */
+kl_status kl_span_check_start(kl_context *context, kl_span span);
+
+/* For a text that was refused: adds to the fault that it has such a character or a decimal comma, if it does. Returns
+ * the fault's status. */
+kl_status kl_fault_explain(kl_context *context, kl_span span);
 
 /* The arguments for a "%.*s" that quotes a span, cut to a length that suits a message. */
 #define KL_QUOTE(span) (int)((span).length < 80 ? (span).length : 80), kl_span_text(span)

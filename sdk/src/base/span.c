@@ -42,13 +42,19 @@ bool kl_span_is(kl_span span, const char *word) {
     return strlen(word) == span.length && kl_text_starts(kl_span_text(span), word);
 }
 
+static bool is_at(const char *text, const char *separator) {
+    for (; *separator; text++, separator++)
+        if (!kl_text_alike(text, separator, 1) && !(*separator == ' ' && *text == '\t')) return false;
+    return true;
+}
+
 bool kl_span_split(kl_span span, const char *separator, kl_span *head, kl_span *tail) {
     const char *text = kl_span_text(span);
     size_t length = strlen(separator), depth = 0, at = 0;
     bool quoted = false, found = false;
     for (; at < span.length; at++) {
         char c = text[at];
-        found = !quoted && depth == 0 && length <= span.length - at && memcmp(text + at, separator, length) == 0;
+        found = !quoted && depth == 0 && length <= span.length - at && is_at(text + at, separator);
         if (found) break;
         if (c == '"') quoted = !quoted;
         else if (!quoted && (c == '(' || c == '[' || c == '{')) depth++;

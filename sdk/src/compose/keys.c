@@ -52,9 +52,9 @@ bool kl_assembly_repeat(const kl_assembly *a, kl_parser *parser, kl_symbol *scop
     const kl_syntax *clauses[MOST_CLAUSES + 1] = {0};
     for (size_t count = 0; count < MOST_CLAUSES; count++) {
         bool goes_on = count && clauses[count - 1] && clauses[count - 1]->kind == KL_SYNTAX_OVER;
-        if (kl_parser_accept(parser, "for") || (goes_on && kl_parser_accept(parser, ",")))
+        if (kl_parser_accept_word(parser, "for") || (goes_on && kl_parser_accept(parser, ",")))
             clauses[count] = kl_parse_over(parser);
-        else if (kl_parser_accept(parser, "if")) clauses[count] = kl_parse_expression(parser);
+        else if (kl_parser_accept_word(parser, "if")) clauses[count] = kl_parse_expression(parser);
     }
     kl_symbol *own = kl_symbol_scope(a->arena, scope);
     return own && kl_parser_expect_end(parser) && !kl_parser_failed(parser) &&

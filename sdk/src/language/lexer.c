@@ -1,6 +1,8 @@
 /* The scanner: cuts text into tokens, and names the characters that word processors slip in. */
 #include "lexer.h"
 
+#include <klein/text.h>
+
 #include <string.h>
 
 static bool is_digit(char c) { return c >= '0' && c <= '9'; }
@@ -8,22 +10,6 @@ static bool is_digit(char c) { return c >= '0' && c <= '9'; }
 static bool starts(const char *text, size_t left, const char *prefix) {
     size_t length = strlen(prefix);
     return length <= left && memcmp(text, prefix, length) == 0;
-}
-
-/* What is wrong with the character at the start, or NULL. */
-static const char *lookalike(const char *text, size_t left) {
-    static const char *const quotes[] = {"\u2018", "\u2019", "\u201C", "\u201D", "\u201E"};
-    static const char *const dashes[] = {"\u2212", "\u2010", "\u2011", "\u2013", "\u2014"};
-    static const char *const signs[] = {"\u00D7", "\u00F7", "\u00B7", "\u2264", "\u2265", "\u2260", "\u2026"};
-    if ((unsigned char)text[0] < 0x80) return NULL;
-    for (size_t i = 0; i < KL_COUNT(quotes); i++)
-        if (starts(text, left, quotes[i])) return "this is a curly quote: write a straight one (\")";
-    for (size_t i = 0; i < KL_COUNT(dashes); i++)
-        if (starts(text, left, dashes[i])) return "this is a Unicode dash or minus: write a plain one (-)";
-    for (size_t i = 0; i < KL_COUNT(signs); i++)
-        if (starts(text, left, signs[i]))
-            return "this is a typeset sign: write it in ASCII, such as * / <= >= != or ..";
-    return NULL;
 }
 
 static size_t blank_length(const char *text, size_t left) {
@@ -36,7 +22,7 @@ static size_t blank_length(const char *text, size_t left) {
 
 static bool is_letter(const char *text, size_t left) {
     char c = text[0];
-    if ((unsigned char)c >= 0x80) return !lookalike(text, left) && !blank_length(text, left);
+    if ((unsigned char)c >= 0x80) return !kl_text_lookalike(text, left) && !blank_length(text, left);
     return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_';
 }
 
@@ -83,6 +69,7 @@ static size_t number_length(const kl_parser *parser, const char *text, size_t le
     if (at + 1 < left && (text[at] == 'e' || text[at] == 'E')) {
         size_t first = at + 1 + (text[at + 1] == '+' || text[at + 1] == '-'), end = digits_from(text, first, left);
         if (end > first) at = end;
+        else if (kl_text_lookalike(text + at + 1, left - at - 1)) at++; /* so that it comes next, and is named */
     }
     return at;
 }
@@ -111,8 +98,9 @@ kl_token kl_scan_after(kl_parser *parser, kl_token token) {
     kl_token_kind kind = KL_TOKEN_SIGN;
     if (left == 0) {
         kind = KL_TOKEN_END;
-    } else if (lookalike(text, left)) {
-        return fail_at(parser, at, 1, lookalike(text, left));
+    } else if ((unsigned char)text[0] >= 0x80 && kl_text_lookalike(text, left)) {
+        kl_span_check_start(parser->context, kl_span_part(parser->text, at, text[0] == '\xE2' ? 3 : 2));
+        return (kl_token){KL_TOKEN_END, kl_span_part(parser->text, SIZE_MAX, 0)};
     } else if (is_digit(text[0]) || (left > 1 && text[0] == '.' && is_digit(text[1]))) {
         kind = KL_TOKEN_NUMBER;
         length = number_length(parser, text, left);

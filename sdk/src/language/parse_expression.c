@@ -43,7 +43,7 @@ static const kl_syntax *parse_number(kl_parser *parser) {
 
 const kl_syntax *kl_parse_over(kl_parser *parser) {
     kl_syntax *over = kl_parse_name(parser, "a name");
-    if (!over || !kl_parser_expect(parser, "in")) return NULL;
+    if (!over || !(kl_parser_accept_word(parser, "in") || kl_parser_expect(parser, "in"))) return NULL;
     over->kind = KL_SYNTAX_OVER;
     const kl_syntax *lower = kl_parse_expression(parser);
     if (!lower || !kl_parser_expect(parser, "..")) return NULL;

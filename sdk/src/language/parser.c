@@ -52,6 +52,13 @@ bool kl_parser_accept(kl_parser *parser, const char *text) {
     return true;
 }
 
+bool kl_parser_accept_word(kl_parser *parser, const char *word) {
+    kl_token token = kl_parser_peek(parser, 0);
+    if (token.kind != KL_TOKEN_NAME || !kl_span_is(token.span, word)) return false;
+    kl_parser_next(parser);
+    return true;
+}
+
 static bool touches(kl_token left, kl_token right) { return left.span.offset + left.span.length == right.span.offset; }
 
 static bool at_decimal_comma(kl_parser *parser) {

@@ -17,10 +17,11 @@ static const struct {
 };
 
 static bool has_arguments(kl_translator *translator, const kl_syntax *call, size_t count) {
-    if (call->count != count)
-        kl_fail(translator->context, call->span, "%s() takes %zu argument%s, not %zu", call->name, count,
-                count == 1 ? "" : "s", call->count);
-    return call->count == count;
+    if (call->count == count) return true;
+    kl_fail(translator->context, call->span, "%s() takes %zu argument%s, not %zu", call->name, count,
+            count == 1 ? "" : "s", call->count);
+    if (call->count > count) kl_fault_explain(translator->context, call->span);
+    return false;
 }
 
 typedef struct {

@@ -34,8 +34,7 @@ static bool is_prefix(const kl_option *option) {
 static size_t find(const kl_options *options, const char *name) {
     for (size_t i = 0; i < options->plugin->option_count; i++) {
         const kl_option *option = kl_plugin_option(options->plugin, i);
-        if (is_prefix(option) ? kl_text_starts(name, option->name) : kl_text_is(name, option->name))
-            return i;
+        if (is_prefix(option) ? kl_text_starts(name, option->name) : kl_text_is(name, option->name)) return i;
     }
     return SIZE_MAX;
 }
@@ -65,6 +64,7 @@ static kl_status fail_unknown(const kl_options *options, kl_span key, const char
     const kl_plugin *plugin = options->plugin;
     kl_spelling spelling = {.wanted = name};
     kl_fail(context, key, "`%s` has no option `%s`", plugin->name, name);
+    kl_fault_explain(context, key);
     for (size_t i = 0; i < plugin->option_count; i++) kl_spelling_offer(&spelling, kl_plugin_option(plugin, i)->name);
     for (size_t i = 0; i < plugin->option_count && !spelling.best; i++)
         kl_fault_append(context, "%s`%s`", i ? ", " : "; it has ", kl_plugin_option(plugin, i)->name);
@@ -75,8 +75,17 @@ static kl_status fail_value(kl_context *context, const kl_option *option, kl_spa
     kl_fail(context, text, "`%s` cannot be `%.*s`: it must be ", option->name, KL_QUOTE(text));
     if (option->type == KL_OPTION_FLAG) return kl_fault_append(context, "on or off");
     if (option->type == KL_OPTION_CHOICE) return kl_fault_append(context, "one of %s", option->choices);
-    return kl_fault_append(context, "a %snumber from %s to %s", option->type == KL_OPTION_WHOLE ? "whole " : "",
-                           kl_number_text(option->least).text, kl_number_text(option->most).text);
+    kl_fault_append(context, "a %snumber from %s to %s", option->type == KL_OPTION_WHOLE ? "whole " : "",
+                    kl_number_text(option->least).text, kl_number_text(option->most).text);
+
+    /* In a list of arguments, a decimal comma ends the value. */
+    return kl_fault_explain(context, kl_span_part(kl_source_span(text.source), text.offset, text.length + 2));
+}
+
+/* A later setting overrides an earlier one, but not within one list of arguments. */
+static bool follows_in_line(kl_span earlier, kl_span key) {
+    return earlier.source == key.source && earlier.offset < key.offset &&
+           !memchr(kl_span_text(earlier), '\n', key.offset - earlier.offset);
 }
 
 kl_status kl_options_set(kl_options *options, kl_span key, kl_span text) {
@@ -91,8 +100,13 @@ kl_status kl_options_set(kl_options *options, kl_span key, kl_span text) {
     const kl_option *option = kl_plugin_option(options->plugin, index);
     if (option->type < KL_OPTION_TEXT && isnan(number_of(option, fresh->text)))
         return fail_value(context, option, text);
-    if (option->type != KL_OPTION_LIST && !is_prefix(option)) options->given[index].count = 0;
-    return KL_APPEND(options->arena, options->given[index], fresh) ? KL_OK : kl_failure(context);
+    values *given = &options->given[index];
+    if (option->type != KL_OPTION_LIST && !is_prefix(option) && given->count) {
+        if (follows_in_line(given->items[0]->setting.key, key))
+            return kl_fail(context, key, "`%s` is given twice", name);
+        given->count = 0;
+    }
+    return KL_APPEND(options->arena, *given, fresh) ? KL_OK : kl_failure(context);
 }
 
 const char *kl_options_text(const kl_options *options, const char *name) {

@@ -32,6 +32,7 @@ static kl_status read_name(plan *p, size_t column) {
     if (!name.length || (*text == '(' && text[name.length - 1] == ')')) return KL_OK;
     if (strspn(text, "0123456789+-.,eE") >= name.length && strchr("0123456789+-.", *text))
         return kl_fail(p->context, name, "the first row must name the parameters, and this is a number");
+    KL_TRY(kl_span_check_start(p->context, name));
     KL_TRY(p->lab->vary(p->lab, name, &p->axis[column]));
     for (size_t other = 0; other < column; other++)
         if (p->axis[other] == p->axis[column])

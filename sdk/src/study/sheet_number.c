@@ -50,10 +50,12 @@ kl_status sheet_number(kl_context *context, const sheet *s, kl_span cell, double
     *value = kl_span_is(cell, "true") ? 1 : kl_span_is(cell, "false") ? 0 : kl_span_is(cell, "inf") ? INFINITY : NAN;
     if (!cell.length || !isnan(*value)) return KL_OK;
     numeral n;
-    if (!parse(cell, &n))
-        return kl_fail(context, cell, "`%.*s` is not a number%s", KL_QUOTE(cell),
-                       n.is_grouped ? "; write it with nothing between the thousands"
-                                    : "; a column of notes has its name in brackets, as in `(note)`");
+    if (!parse(cell, &n)) {
+        kl_fail(context, cell, "`%.*s` is not a number", KL_QUOTE(cell));
+        if (n.is_grouped) return kl_fault_append(context, "; write it with nothing between the thousands");
+        if (n.mark != ',') kl_fault_explain(context, cell);
+        return kl_fault_append(context, "; a column of notes has its name in brackets, as in `(note)`");
+    }
     if (n.mark && s->mark && n.mark != s->mark)
         return kl_fail(context, cell,
                        "`%.*s` has a %s, but `%.*s` in line %zu has a decimal %s; use one decimal mark, and nothing "

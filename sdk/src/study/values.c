@@ -18,10 +18,6 @@ static bool next_constant(const reader *r, double *value) {
            kl_translate_constant(translator, kl_symbol_scope(r->arena, NULL), kl_parse_expression(r->parser), value);
 }
 
-static bool accept_word(const reader *r, const char *word) {
-    return kl_span_is(kl_parser_peek(r->parser, 0).span, word) && (kl_parser_next(r->parser), true);
-}
-
 /* A range's values are rounded to the decimals that were meant, so that 0..1 step 0.1 has 0.3 and 1. */
 static kl_status add_range(reader *r, kl_span where, double first, double step, double steps, bool is_logarithmic) {
     if (!(steps >= 0) || !isfinite(step))
@@ -40,11 +36,12 @@ static kl_status add_range(reader *r, kl_span where, double first, double step, 
 
 /* What follows FIRST..LAST: nothing, `step SIZE`, `factor F`, `count N` or `count N log`. */
 static kl_status read_range(reader *r, kl_span start, double first, double last) {
-    bool stepped = accept_word(r, "step"), factor = !stepped && accept_word(r, "factor"),
-         counted = !stepped && !factor && accept_word(r, "count");
+    bool stepped = kl_parser_accept_word(r->parser, "step"),
+         factor = !stepped && kl_parser_accept_word(r->parser, "factor"),
+         counted = !stepped && !factor && kl_parser_accept_word(r->parser, "count");
     double size = 1;
     if ((stepped || factor || counted) && !next_constant(r, &size)) return kl_failure(r->context);
-    bool is_logarithmic = factor || (counted && accept_word(r, "log"));
+    bool is_logarithmic = factor || (counted && kl_parser_accept_word(r->parser, "log"));
     kl_span where = kl_parser_since(r->parser, start);
     if (!stepped && !factor && !counted && !kl_is_whole(round((last - first) * 1e9) / 1e9))
         return kl_fail(r->context, where, "steps of 1 miss the end of this range: add `step SIZE` or `count N`");
@@ -60,14 +57,29 @@ static kl_status read_range(reader *r, kl_span start, double first, double last)
                      floor((factor ? log(last / first) / log(size) : (last - first) / size) + 1e-9), factor);
 }
 
+/* Whether the digits on both sides of a comma could be one number. */
+static bool may_be_decimal(kl_span before, kl_span after) {
+    const char *left = kl_span_text(before), *right = kl_span_text(after);
+    size_t start = before.length, digits = strspn(right, "0123456789");
+    while (start > 0 && left[start - 1] >= '0' && left[start - 1] <= '9') start--;
+    bool has_point = (start > 0 && left[start - 1] == '.' && !(start > 1 && left[start - 2] == '.')) ||
+                     (right[digits] == '.' && right[digits + 1] != '.');
+    return before.offset + before.length + 1 == after.offset && start < before.length && digits > 0 && !has_point;
+}
+
+/* `1,2,3` is plainly a list. `2,5`, `0,5, 1,5` and `0..2 step 1,5` are not. */
 static void warn_of_decimal_comma(kl_context *context, kl_span text) {
-    const char *bytes = kl_span_text(text);
-    size_t sign = bytes[0] == '-', whole = strspn(bytes + sign, "0123456789"), comma = sign + whole;
-    if (whole && comma + 1 < text.length && bytes[comma] == ',' &&
-        comma + 1 + strspn(bytes + comma + 1, "0123456789") == text.length)
-        kl_say(context, KL_WARNING, text,
-               "this is a list of two values; for one number write a decimal point, and for a list put a space after "
-               "the comma");
+    kl_span item, rest = text, doubtful = KL_NOWHERE;
+    size_t commas = 0;
+    bool is_mixed = memmem(kl_span_text(text), text.length, "..", 2) != NULL;
+    for (; kl_span_split(rest, ",", &item, &rest); commas++) {
+        is_mixed |= item.offset + item.length + 1 != rest.offset;
+        if (!doubtful.source && may_be_decimal(item, rest)) doubtful = kl_span_join(item, kl_span_part(rest, 0, 1));
+    }
+    if (doubtful.source && (commas == 1 || is_mixed))
+        kl_say(context, KL_WARNING, doubtful,
+               "this is a list of two values, not a decimal comma; for one number write a point, and for a list put a "
+               "space after the comma");
 }
 
 double *kl_values_read(kl_arena *arena, kl_span text, size_t *count) {
