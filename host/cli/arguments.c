@@ -173,5 +173,5 @@ int arguments_read(int count, char **words, arguments *out) {
     }
     if (!help && !version) return read_command(command_word, out);
     bool printed = (help ? fputs(HELP, stdout) : printf("klein %s\n", kl_version())) >= 0 && fflush(stdout) == 0;
-    return printed ? EXIT_DONE : EXIT_FAULT;
+    return printed ? EXIT_DONE : (perror("klein: error: cannot write to standard output"), EXIT_FAULT);
 }

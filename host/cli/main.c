@@ -1,6 +1,7 @@
 /* The klein command: a thin layer over the host's library. */
 #include "cli.h"
 
+#include <signal.h>
 #include <stdlib.h>
 
 static const kl_report *make_report(kl_host *host, const arguments *given) {
@@ -86,6 +87,8 @@ static int run_in_context(const arguments *given) {
 int main(int count, char **words) {
     arguments given = {0};
     int status = tools_run(count, words);
+    (void)signal(SIGPIPE, SIG_IGN); /* the write then fails, and is reported */
+    (void)signal(SIGXFSZ, SIG_IGN);
     if (status < 0) status = arguments_read(count, words, &given);
     if (status < 0) status = run_in_context(&given);
     free((void *)given.lists);

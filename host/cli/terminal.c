@@ -93,11 +93,9 @@ static void show_message(void *data, kl_severity severity, kl_span where, const 
 }
 
 kl_listener terminal_open(bool quiet) {
-    struct sigaction stop = {.sa_handler = on_signal, .sa_flags = (int)SA_RESETHAND}, ignore = {.sa_handler = SIG_IGN};
+    struct sigaction stop = {.sa_handler = on_signal, .sa_flags = (int)SA_RESETHAND};
     (void)sigaction(SIGINT, &stop, NULL);
     (void)sigaction(SIGTERM, &stop, NULL);
-    (void)sigaction(SIGPIPE, &ignore, NULL);
-    (void)sigaction(SIGXFSZ, &ignore, NULL);
     hushed = quiet;
     return (kl_listener){sizeof(kl_listener), NULL, show_message,
                          !quiet && isatty(STDERR_FILENO) ? show_progress : NULL, is_cancelled};

@@ -5,11 +5,10 @@
 
 blueprint *project_find_model(const kl_host *host, kl_span name, size_t *index) {
     kl_spelling spelling = {.wanted = kl_span_copy(host->arena, name)};
-    for (*index = 0; spelling.wanted && *index < host->blueprints.count; ++*index) {
-        blueprint *found = host->blueprints.items[*index];
-        if (strcmp(found->name, spelling.wanted) == 0) return found;
-        kl_spelling_offer(&spelling, found->name);
-    }
+    for (*index = 0; spelling.wanted && *index < host->blueprints.count; ++*index)
+        if (strcmp(host->blueprints.items[*index]->name, spelling.wanted) == 0) return host->blueprints.items[*index];
+    for (size_t i = 0; spelling.wanted && i < *index; i++)
+        kl_spelling_offer(&spelling, host->blueprints.items[i]->name);
     kl_fail(host->context, name, "the project has no model `%.*s`", KL_QUOTE(name));
     kl_spelling_suggest(host->context, &spelling);
     return NULL;

@@ -12,11 +12,14 @@
 #include <stdio.h>
 #include <string.h>
 
+enum { INI_LIMIT = 10000 };
+
 typedef struct {
     kl_arena *arena;
     kl_context *context;
     ini_file *file;
     ini_section *section; /* the present one */
+    size_t earlier;       /* the sections of other files */
     kl_span rest, line;
     bool after_heading, owes_key, handled;
 } scan;
@@ -98,11 +101,14 @@ static int handle(void *data, const char *section, const char *name, const char 
     (void)section, (void)name, (void)value;
     scan *s = data;
     s->handled = true;
+    if ((s->after_heading ? s->file->count - s->earlier : s->section ? s->section->entries.count : 0) == INI_LIMIT)
+        return kl_fail(s->context, s->line, "this is past the limit of %d sections, or keys in one", INI_LIMIT), 0;
     return s->after_heading ? add_section(s) : add_entry(s);
 }
 
 kl_status ini_read(kl_arena *arena, const kl_source *source, ini_file *file) {
     scan s = {.arena = arena, .context = kl_arena_context(arena), .file = file, .rest = kl_source_span(source)};
+    s.earlier = file->count;
     if (!source) return kl_failure(s.context);
     if (ini_parse_stream(next_line, &s, handle, &s) != 0)
         return kl_fail(s.context, s.line, "expected `key = value` or a [section] heading");

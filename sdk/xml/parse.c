@@ -6,10 +6,13 @@
 #include <pthread.h>
 #include <string.h>
 
+enum { DEPTH_LIMIT = 256 }; /* libxml2 refuses a little more, in words that are meant for programmers */
+
 typedef struct {
     kl_arena *arena;
     kl_span text;
     kl_xml_node *open, *closed; /* the element that the parser is in, and its latest child */
+    unsigned depth;
 } parse;
 
 static size_t offset_of(const xmlParserCtxt *parser) {
@@ -50,11 +53,15 @@ static void start_element(void *data, const xmlChar *name, const xmlChar *prefix
     else if (p->open) p->open->first = node;
     p->open = node;
     p->closed = NULL;
+    if (++p->depth <= DEPTH_LIMIT) return;
+    kl_fail(kl_arena_context(p->arena), node->tag, "elements are nested deeper than the limit of %d", DEPTH_LIMIT);
+    xmlStopParser(parser);
 }
 
 static void end_element(void *data, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri) {
     (void)name, (void)prefix, (void)uri;
     parse *p = ((xmlParserCtxt *)data)->_private;
+    p->depth--;
     p->closed = p->open;
     p->open = p->open ? p->open->parent : NULL;
 }

@@ -89,7 +89,8 @@ static bool add_family(const family *f, kl_symbol *scope) {
 
 bool states_declare(reader *r, kl_symbol *scope, const kl_syntax *syntax) {
     family f = {.reader = r};
-    return start_path(r, syntax, &f.path) && add_family(&f, scope);
+    return start_path(r, syntax, &f.path) &&
+           kl_translator_foresee_loops(r->translator, scope, syntax->items, syntax->count) && add_family(&f, scope);
 }
 
 bool states_find(reader *r, kl_symbol *scope, const kl_syntax *syntax, uint32_t *state) {

@@ -73,7 +73,7 @@ static bool walk(const pass *p, kl_symbol *scope, const kl_syntax *syntax) {
     if (!holds(syntax, p->kind) && !holds(syntax, KL_SYNTAX_PARAMETER)) return true;
     if (syntax->kind == KL_SYNTAX_FOR) {
         inner.body = syntax->items[1];
-        return kl_translate_loop(r->translator, scope, syntax->items[0], walk_body, &inner);
+        return kl_translate_for(r->translator, scope, syntax, walk_body, &inner);
     }
     if (syntax->kind == KL_SYNTAX_IF) {
         if (!kl_translate_constant(r->translator, scope, syntax->items[0], &condition)) return false;

@@ -21,7 +21,7 @@ static bool unroll_item(walk w, kl_symbol *scope, const kl_syntax *item) {
     double holds;
     if (item->kind != KL_SYNTAX_FOR && item->kind != KL_SYNTAX_IF) return w.visit(w.data, scope, item);
     w.block = item->items[1];
-    if (item->kind == KL_SYNTAX_FOR) return kl_translate_loop(w.translator, scope, item->items[0], take_turn, &w);
+    if (item->kind == KL_SYNTAX_FOR) return kl_translate_for(w.translator, scope, item, take_turn, &w);
     if (!kl_translate_constant(w.translator, scope, item->items[0], &holds)) return false;
     if (holds == 0) w.block = item->count > 2 ? item->items[2] : kl_syntax_nothing();
     return take_turn(&w, scope);

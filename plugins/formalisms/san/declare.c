@@ -109,8 +109,7 @@ static bool declare(reader *r, unit *in, kl_symbol *scope, const kl_syntax *synt
     double holds;
     bool in_loop = scope != in->scope, in_macro = in->scope != r->model->scope;
     if (syntax->kind == KL_SYNTAX_FOR)
-        return kl_translate_loop(r->translator, scope, syntax->items[0], declare_turn,
-                                 &(loop){r, in, syntax->items[1]});
+        return kl_translate_for(r->translator, scope, syntax, declare_turn, &(loop){r, in, syntax->items[1]});
     if (syntax->kind == KL_SYNTAX_IF)
         return kl_translate_constant(r->translator, scope, syntax->items[0], &holds) &&
                ((holds == 0 && syntax->count == 2) || san_declare(r, in, scope, syntax->items[holds != 0 ? 1 : 2]));

@@ -18,20 +18,23 @@ typedef struct {
 
 static bool visit_macro(trail *t, item *macro, kl_span where);
 
-static bool visit_uses(trail *t, const item *macro, const kl_syntax *syntax) {
+static bool visit_uses(trail *t, item *macro, const kl_syntax *syntax, bool is_sure) {
     if (syntax->kind == SAN_USE) {
         item *used = find_macro(macro->scope, syntax->items[1]->name);
-        return !used || visit_macro(t, used, syntax->items[1]->span);
+        if (!used || !visit_macro(t, used, syntax->items[1]->span)) return !used;
+        if (used->height >= macro->height) macro->height = used->height + 1;
+        if (is_sure) macro->uses += 1 + used->uses;
+        return true;
     }
     if (syntax->kind != KL_SYNTAX_BLOCK && syntax->kind != KL_SYNTAX_FOR && syntax->kind != KL_SYNTAX_IF) return true;
     for (size_t i = 0; i < syntax->count; i++)
-        if (!visit_uses(t, macro, syntax->items[i])) return false;
+        if (!visit_uses(t, macro, syntax->items[i], is_sure && syntax->kind == KL_SYNTAX_BLOCK)) return false;
     return true;
 }
 
 static bool visit_macro(trail *t, item *macro, kl_span where) {
     kl_context *context = t->reader->context;
-    if (macro->done) return true;
+    if (macro->done && t->depth + macro->height < NESTING_LIMIT) return true;
     for (size_t start = 0; start < t->depth; start++) {
         if (t->path[start] != macro) continue;
         kl_fail(context, where, "a macro may not use itself, but ");
@@ -40,12 +43,12 @@ static bool visit_macro(trail *t, item *macro, kl_span where) {
         kl_fault_append(context, "`%s`", macro->name);
         return false;
     }
-    if (t->depth == NESTING_LIMIT) {
+    if (t->depth + macro->height >= NESTING_LIMIT) {
         kl_fail(context, where, "macros are nested deeper than the limit of %d", NESTING_LIMIT);
         return false;
     }
     t->path[t->depth++] = macro;
-    macro->done = visit_uses(t, macro, macro->syntax->items[1]);
+    macro->done = visit_uses(t, macro, macro->syntax->items[1], true);
     t->depth--;
     return macro->done;
 }
@@ -142,7 +145,8 @@ static const item *macro_of(const item *use) {
 kl_symbol *san_instantiate(item *use) {
     reader *r = use->reader;
     const item *macro = macro_of(use);
-    unit *inside = macro && kl_translator_expand(r->translator, use->syntax->span) ? KL_NEW(r->arena, unit) : NULL;
+    if (!macro || !kl_translator_foresee(r->translator, macro->uses, use->syntax->span)) return NULL;
+    unit *inside = kl_translator_expand(r->translator, use->syntax->span) ? KL_NEW(r->arena, unit) : NULL;
     if (!inside) return NULL;
     *inside = (unit){.prefix = kl_arena_format(r->arena, "%s.", use->name),
                      .scope = kl_symbol_scope(r->arena, r->model->scope),

@@ -57,6 +57,8 @@ struct item {
     kl_symbol *symbol; /* what it declares */
     kl_action *action;
     bool done;
+    unsigned height; /* of a macro: the levels of uses inside it */
+    double uses;     /* of a macro: those that each use of it is sure to bring */
 };
 
 struct reader {

@@ -55,7 +55,7 @@ static bool add_node(pnml_net *net, const kl_xml_node *element, pnml_nodes *list
     return false;
 }
 
-/* libxml2 limits how deep pages nest. */
+/* kl_xml_read limits how deep pages nest. */
 static bool gather(pnml_net *net, const kl_xml_node *page) {
     bool done = true;
     for (const kl_xml_node *e = kl_xml_first(page, NULL); done && e; e = kl_xml_next(e, NULL)) {

@@ -78,7 +78,7 @@ static bool declare_block(void *data, kl_symbol *scope);
 
 static bool declare(reader *r, kl_symbol *scope, const kl_syntax *syntax) {
     if (syntax->kind == KL_SYNTAX_FOR)
-        return kl_translate_loop(r->translator, scope, syntax->items[0], declare_block, &(block){r, syntax->items[1]});
+        return kl_translate_for(r->translator, scope, syntax, declare_block, &(block){r, syntax->items[1]});
     if (syntax->kind == KL_SYNTAX_IF) {
         double holds;
         if (!kl_translate_constant(r->translator, scope, syntax->items[0], &holds)) return false;

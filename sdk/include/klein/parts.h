@@ -29,6 +29,7 @@ typedef struct kl_link {
 typedef struct kl_parts {
     KL_VECTOR(kl_part *) parts;
     KL_VECTOR(kl_link *) links;
+    size_t total; /* of the parts at any depth that have none themselves */
 } kl_parts;
 
 KL_END_API

@@ -39,6 +39,10 @@ struct kl_problem {
     /* Where a stage made this problem from another: the relative error that this adds to each answer. INFINITY makes
      * them approximations. */
     double error;
+
+    /* The SDK's own index of the first `indexed` rewards. */
+    kl_map reward_index, reward_codes;
+    size_t indexed;
 };
 
 /* The model's own measures are declared at once. */

@@ -33,6 +33,8 @@ struct kl_symbol {
     kl_symbol *parent; /* the scope in which a name that this one lacks is sought */
     void *data;
     kl_symbol *(*resolve)(void *data);
+    uint32_t room_before; /* free places in front of `items`, as `capacity` counts those from it on */
+    uint32_t depth;       /* of the arrays and records that an expression has put in one another */
 };
 
 kl_symbol *kl_symbol_create(kl_arena *arena, kl_symbol_kind kind, kl_span span);

@@ -34,6 +34,14 @@ kl_translator *kl_translator_create(kl_arena *arena);
 /* Counts one turn of a loop or one use of a macro against the limit, and looks for cancellation. */
 bool kl_translator_expand(kl_translator *translator, kl_span where);
 
+/* Fails now where so many turns, which are sure to come, would pass the limit. It counts none of them. */
+bool kl_translator_foresee(kl_translator *translator, double turns, kl_span where);
+
+/* The same for loops that stand directly in one another, the outermost first. It looks no further than the first that
+ * is no KL_SYNTAX_OVER, or whose bounds use an outer one's name. */
+bool kl_translator_foresee_loops(kl_translator *translator, kl_symbol *scope, const kl_syntax *const *overs,
+                                 size_t count);
+
 /* Any expression: a value, an array, a record or a submodel. A bare enumerator is sought in `expected`, which may be
  * NULL. */
 kl_symbol *kl_translate(kl_translator *translator, kl_symbol *scope, const kl_syntax *syntax, const kl_type *expected);
@@ -59,6 +67,10 @@ const kl_type *kl_translate_type(kl_translator *translator, kl_symbol *scope, co
 /* Calls `turn` for each value of a KL_SYNTAX_OVER, with a scope in which its name has that value. */
 bool kl_translate_loop(kl_translator *translator, kl_symbol *scope, const kl_syntax *over,
                        bool (*turn)(void *data, kl_symbol *scope), void *data);
+
+/* The same for a KL_SYNTAX_FOR, whose body `turn` must go through. Loops directly inside it are foreseen. */
+bool kl_translate_for(kl_translator *translator, kl_symbol *scope, const kl_syntax *loop,
+                      bool (*turn)(void *data, kl_symbol *scope), void *data);
 
 /* Adds the state variables of a node from kl_parse_variable to a model, under the full name `name`. */
 kl_symbol *kl_translate_variable(kl_translator *translator, kl_symbol *scope, const kl_syntax *syntax, kl_model *model,

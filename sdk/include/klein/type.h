@@ -2,7 +2,7 @@
 #ifndef KLEIN_TYPE_H
 #define KLEIN_TYPE_H
 
-#include <klein/memory.h>
+#include <klein/map.h>
 #include <klein/text.h>
 
 KL_BEGIN_API
@@ -25,6 +25,8 @@ struct kl_type {
     const char *const *names;    /* of enumerators or fields */
     const kl_type *const *parts; /* the type of each field, or the one type of an array's elements */
     size_t scalars;              /* how many state variables one value takes */
+    size_t depth, size;          /* written out: its levels of arrays and records, and the types inside it */
+    kl_map positions;            /* by name, of the place in `names`; it is empty where they are few */
 };
 
 /* The arrays that these are given must live as long as the arena. */

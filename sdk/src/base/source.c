@@ -11,9 +11,17 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+/* The line that a byte is on, counted from 0, and where that line starts. */
+typedef struct {
+    uint32_t line, start;
+} milestone;
+
+enum { STRETCH = 4096 };
+
 struct kl_source {
     kl_source *next;
     char *text;
+    milestone *milestones; /* one after each stretch of the text, so that a message need not read all before it */
     size_t length;
     kl_span origin;
     bool is_file;
@@ -28,6 +36,7 @@ static void free_chain(kl_source *sources) {
     while (sources) {
         kl_source *next = sources->next;
         kl_free(sources->text);
+        kl_free(sources->milestones);
         kl_free(sources);
         sources = next;
     }
@@ -46,6 +55,21 @@ static bool is_same(const kl_source *a, const kl_source *b) {
            memcmp(a->text, b->text, a->length) == 0;
 }
 
+static milestone advance(milestone at, const char *text, size_t from, size_t to) {
+    for (const char *end; from < to && (end = memchr(text + from, '\n', to - from)); at.line++)
+        from = at.start = (uint32_t)(end - text) + 1;
+    return at;
+}
+
+static bool set_milestones(kl_context *context, kl_source *source) {
+    size_t count = source->length / STRETCH;
+    if (count && !(source->milestones = kl_alloc(context, count, sizeof(milestone)))) return false;
+    milestone at = {0};
+    for (size_t i = 0; i < count; i++)
+        source->milestones[i] = at = advance(at, source->text, i * STRETCH, (i + 1) * STRETCH);
+    return true;
+}
+
 /* Takes over the buffer. `file` is NULL for a text that is no file. Equal sources are kept once, so that a study's
  * memory does not grow with each experiment. */
 static const kl_source *keep(const char *name, kl_buffer *text, const struct stat *file, kl_span origin) {
@@ -62,6 +86,10 @@ static const kl_source *keep(const char *name, kl_buffer *text, const struct sta
                           .device = file ? file->st_dev : 0,
                           .inode = file ? file->st_ino : 0};
     memcpy(source->name, name, size);
+    if (!set_milestones(text->context, source)) {
+        free_chain(source);
+        return NULL;
+    }
     kl_shared *shared = kl_context_shared(text->context);
     size_t hash = file ? 0 : (kl_hash(source->text, source->length) + origin.offset) % CHAINS;
     pthread_mutex_lock(&shared->lock);
@@ -100,6 +128,10 @@ static kl_status unreadable(kl_context *context, const char *path, kl_span asked
     return kl_fail(context, asked, "cannot read %s: %s", path, strerror_r(errno, room, sizeof room));
 }
 
+static kl_status too_large(kl_context *context, const char *path, kl_span asked) {
+    return kl_fail(context, asked, "%s is larger than the limit of %s", path, kl_size_text(KL_SOURCE_LIMIT).text);
+}
+
 static kl_status read_all(int file, kl_buffer *text, const char *path, kl_span asked) {
     char piece[16384];
     for (ssize_t got = 1; got != 0;) {
@@ -109,9 +141,7 @@ static kl_status read_all(int file, kl_buffer *text, const char *path, kl_span a
         if (got < 0) return unreadable(text->context, path, asked);
         kl_buffer_add(text, piece, (size_t)got);
         if (text->failed) return kl_failure(text->context);
-        if (text->length > KL_SOURCE_LIMIT)
-            return kl_fail(text->context, asked, "%s is larger than the limit of %s", path,
-                           kl_size_text(KL_SOURCE_LIMIT).text);
+        if (text->length > KL_SOURCE_LIMIT) return too_large(text->context, path, asked);
     }
     return kl_decode(text, path, asked);
 }
@@ -123,6 +153,8 @@ const kl_source *kl_source_read(kl_context *context, const char *path, kl_span a
     const kl_source *source = NULL;
     if (file < 0 || fstat(file, &status) != 0) {
         unreadable(context, path, asked);
+    } else if (status.st_size > KL_SOURCE_LIMIT) {
+        too_large(context, path, asked);
     } else {
         kl_buffer text = {.context = context};
         source = find_file(context, &status);
@@ -162,9 +194,10 @@ const char *kl_source_path(kl_arena *arena, const kl_source *source, const char 
 kl_location kl_span_locate(kl_span span) {
     while (span.source->origin.source) span = span.source->origin;
     const char *text = span.source->text;
-    size_t line = 1, start = 0;
-    for (size_t i = 0; i < span.offset; i++)
-        if (text[i] == '\n') line++, start = i + 1;
+    size_t passed = span.offset / STRETCH;
+    milestone at =
+        advance(passed ? span.source->milestones[passed - 1] : (milestone){0}, text, passed * STRETCH, span.offset);
+    size_t line = (size_t)at.line + 1, start = at.start;
     kl_span whole = {span.source, (uint32_t)start, (uint32_t)strcspn(text + start, "\n")};
     return (kl_location){span.source->name, line, 1 + kl_text_width(text + start, span.offset - start), whole, span};
 }

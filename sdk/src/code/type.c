@@ -4,7 +4,20 @@
 #include <math.h>
 #include <string.h>
 
-static const kl_type *keep(kl_arena *arena, kl_type type) { return kl_arena_copy(arena, &type, 1, sizeof type); }
+static const kl_type *keep(kl_arena *arena, kl_type type) {
+    enum { FEW = 16 };
+    for (size_t i = 0; type.parts && i < (type.kind == KL_TYPE_ARRAY ? 1 : type.count); i++) {
+        if (type.parts[i]->depth >= type.depth) type.depth = type.parts[i]->depth + 1;
+        if (__builtin_add_overflow(type.size + 1, type.parts[i]->size, &type.size) || type.size > SIZE_MAX / 2)
+            type.size = SIZE_MAX / 2;
+    }
+    for (size_t i = type.names && type.count > FEW ? type.count : 0; i-- > 0;) {
+        void *place;
+        memcpy(&place, &(const char *const *){type.names + i}, sizeof place);
+        if (!kl_map_put(arena, &type.positions, type.names[i], place)) return NULL;
+    }
+    return kl_arena_copy(arena, &type, 1, sizeof type);
+}
 
 const kl_type *kl_type_range(kl_arena *arena, double lower, double upper) {
     return keep(arena, (kl_type){.kind = KL_TYPE_RANGE, .lower = lower, .upper = upper, .scalars = 1});

@@ -100,8 +100,12 @@ bool kl_assembly_add(kl_assembly *a, const kl_syntax *name, const kl_model *mode
     }
     if (dimensions > MOST_DIMENSIONS)
         kl_fail(a->context, name->span, "an array may have at most %d indices", MOST_DIMENSIONS);
-    if (copies + (double)a->facet->parts.count > KL_COPY_LIMIT)
-        kl_fail(a->context, name->span, "a composition may have at most %d parts", KL_COPY_LIMIT);
+    const kl_parts *inner = kl_map_get(&model->facets, KL_PARTS);
+    double total = (double)a->facet->total + copies * (inner ? (double)inner->total : 1);
+    if (total > KL_COPY_LIMIT)
+        kl_fail(a->context, name->span, "a composition may have at most %d parts, with those of its parts",
+                KL_COPY_LIMIT);
+    else if (total > 0) a->facet->total = (size_t)total;
     if (copies * (double)model->variables.count + (double)a->joined.count > KL_PART_LIMIT ||
         copies * (double)(model->actions.count + model->choices.count) + (double)a->actions > KL_PART_LIMIT ||
         copies * model->label_count + a->model->label_count > 10.0 * KL_PART_LIMIT)

@@ -62,6 +62,7 @@ static kl_symbol *copy_symbol(copier *c, kl_symbol *symbol) {
     made->code = copy_code(c, symbol->code);
     made->parent = copy_symbol(c, symbol->parent);
     made->capacity = made->count;
+    made->room_before = 0;
     made->items = made->count ? KL_ARRAY(c->arena, kl_symbol *, made->count) : NULL;
     for (size_t i = 0; made->items && i < made->count; i++) made->items[i] = copy_symbol(c, symbol->items[i]);
     for (kl_space space = 0; space < KL_SPACES; space++) {

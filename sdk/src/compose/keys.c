@@ -58,5 +58,6 @@ bool kl_assembly_repeat(const kl_assembly *a, kl_parser *parser, kl_symbol *scop
     }
     kl_symbol *own = kl_symbol_scope(a->arena, scope);
     return own && kl_parser_expect_end(parser) && !kl_parser_failed(parser) &&
+           kl_translator_foresee_loops(a->translator, own, clauses, MOST_CLAUSES) &&
            repeat(&(repetition){a->translator, clauses, turn, data}, own);
 }

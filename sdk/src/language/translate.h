@@ -24,6 +24,9 @@ kl_symbol *kl_translate_item(kl_translator *translator, kl_symbol *scope, const 
                              const kl_syntax *index);
 
 bool kl_is_enumeration(const kl_type *type);
+/* Fails where arrays and records are too deep in one another. */
+bool kl_translator_nest(kl_translator *translator, size_t depth, kl_span where);
+
 size_t kl_type_position(const kl_type *type, const char *name); /* of an enumerator or a field, or SIZE_MAX */
 
 /* Fails where the two are different enumerations. */

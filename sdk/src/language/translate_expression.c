@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { DEPTH_LIMIT = 2000 };
+enum { DEPTH_LIMIT = 2000, SHAPE_LIMIT = 100 };
 
 kl_translator *kl_translator_create(kl_arena *arena) {
     kl_translator *translator = KL_NEW(arena, kl_translator);
@@ -23,16 +23,36 @@ bool kl_translator_enter(kl_translator *translator, kl_span where) {
 
 void kl_translator_leave(kl_translator *translator) { translator->depth--; }
 
+bool kl_translator_nest(kl_translator *translator, size_t depth, kl_span where) {
+    if (depth > SHAPE_LIMIT)
+        kl_fail(translator->context, where, "arrays and records are nested deeper than the limit of %d", SHAPE_LIMIT);
+    return depth <= SHAPE_LIMIT;
+}
+
+static bool hold(kl_translator *translator, kl_symbol *whole, const kl_symbol *part) {
+    if (part->depth >= whole->depth) whole->depth = part->depth + 1;
+    return kl_translator_nest(translator, whole->depth, whole->span);
+}
+
+bool kl_translator_foresee(kl_translator *translator, double turns, kl_span where) {
+    if (turns + (double)translator->expansions <= KL_EXPANSION_LIMIT) return true;
+    kl_fail(translator->context, where, "loops and macros expand past the limit of %d turns", KL_EXPANSION_LIMIT);
+    return false;
+}
+
 bool kl_translator_expand(kl_translator *translator, kl_span where) {
-    if (++translator->expansions > KL_EXPANSION_LIMIT)
-        kl_fail(translator->context, where, "loops and macros expand past the limit of %d turns", KL_EXPANSION_LIMIT);
-    if (translator->expansions % 1024 == 0) kl_poll(translator->context, "expanding loops and macros");
+    if (!kl_translator_foresee(translator, 1, where)) return false;
+    if (++translator->expansions % 1024 == 0) kl_poll(translator->context, "expanding loops and macros");
     return kl_fault_status(translator->context) == KL_OK;
 }
 
 bool kl_is_enumeration(const kl_type *type) { return type && type->kind == KL_TYPE_ENUMERATION; }
 
 size_t kl_type_position(const kl_type *type, const char *name) {
+    if (type && type->positions.count) {
+        const char *const *place = kl_map_get(&type->positions, name);
+        return place ? (size_t)(place - type->names) : SIZE_MAX;
+    }
     for (size_t i = 0; type && type->names && i < type->count; i++)
         if (strcmp(type->names[i], name) == 0) return i;
     return SIZE_MAX;
@@ -98,7 +118,7 @@ kl_symbol *kl_translate_array(kl_translator *translator, kl_span span, size_t co
     if (!codes) return NULL;
     size_t values = 0;
     for (size_t i = 0; i < count; i++) {
-        if (!items[i]) return NULL;
+        if (!items[i] || !hold(translator, array, items[i])) return NULL;
         if (items[i]->kind == KL_SYMBOL_VALUE) codes[values++] = items[i]->code;
     }
     array->items = items;
@@ -125,7 +145,9 @@ static kl_symbol *translate_record(kl_translator *translator, kl_symbol *scope, 
         size_t at = expected && expected->kind == KL_TYPE_RECORD ? kl_type_position(expected, field->name) : SIZE_MAX;
         kl_symbol *value =
             kl_translate(translator, scope, field->items[0], at == SIZE_MAX ? NULL : expected->parts[at]);
-        if (!kl_symbol_define(translator->arena, record, KL_VALUES, field->name, value)) return NULL;
+        if (!kl_symbol_define(translator->arena, record, KL_VALUES, field->name, value) ||
+            !hold(translator, record, value))
+            return NULL;
     }
     return record;
 }
@@ -195,22 +217,4 @@ bool kl_translate_whole(kl_translator *translator, kl_symbol *scope, const kl_sy
     kl_fail(translator->context, syntax->span, "`%.*s` is %s, where a whole number%s is needed", KL_QUOTE(syntax->span),
             kl_number_text(number).text, fabs(number) > KL_WHOLE_LIMIT ? " below 2^53" : "");
     return false;
-}
-
-bool kl_translate_loop(kl_translator *translator, kl_symbol *scope, const kl_syntax *over,
-                       bool (*turn)(void *data, kl_symbol *scope), void *data) {
-    kl_arena *arena = translator->arena;
-    const kl_syntax *range = over->items[0];
-    int64_t lower, upper;
-    if (!kl_translate_whole(translator, scope, range->items[0], &lower) ||
-        !kl_translate_whole(translator, scope, range->items[1], &upper))
-        return false;
-    if (upper - lower >= KL_EXPANSION_LIMIT) translator->expansions = KL_EXPANSION_LIMIT;
-    for (int64_t i = lower; i <= upper; i++) {
-        if (!kl_translator_expand(translator, over->span)) return false;
-        kl_symbol *inner = kl_symbol_scope(arena, scope),
-                  *value = kl_symbol_value(arena, kl_code_number(arena, over->span, (double)i));
-        if (!kl_symbol_define(arena, inner, KL_VALUES, over->name, value) || !turn(data, inner)) return false;
-    }
-    return true;
 }

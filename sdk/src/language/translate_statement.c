@@ -83,7 +83,7 @@ static const kl_code *translate_sequence(kl_translator *translator, kl_symbol *s
     sequence all = {.translator = translator};
     if (syntax->kind == KL_SYNTAX_FOR) {
         all.next = syntax->items[1];
-        if (!kl_translate_loop(translator, scope, syntax->items[0], add_step, &all)) return NULL;
+        if (!kl_translate_for(translator, scope, syntax, add_step, &all)) return NULL;
     }
     for (size_t i = 0; syntax->kind == KL_SYNTAX_BLOCK && i < syntax->count; i++) {
         all.next = syntax->items[i];

@@ -88,8 +88,13 @@ const kl_type *kl_translate_type(kl_translator *translator, kl_symbol *scope, co
     if (!syntax || !kl_translator_enter(translator, syntax->span)) return NULL;
     const kl_type *type = translate_type(translator, scope, syntax);
     kl_translator_leave(translator);
-    if (!type || type->scalars <= KL_PART_LIMIT) return type;
-    kl_fail(translator->context, syntax->span, "a value of this type would take more than %d state variables",
-            KL_PART_LIMIT);
+    if (!type || !kl_translator_nest(translator, type->depth, syntax->span)) return NULL;
+    if (type->scalars > KL_PART_LIMIT)
+        kl_fail(translator->context, syntax->span, "a value of this type would take more than %d state variables",
+                KL_PART_LIMIT);
+    else if (type->size > KL_PART_LIMIT)
+        kl_fail(translator->context, syntax->span, "written out in full, this type is past the limit of %d parts",
+                KL_PART_LIMIT);
+    else return type;
     return NULL;
 }

@@ -1,6 +1,7 @@
 /* The reward model: declaring and translating measures, and attaching the observers that they read. */
 #include <klein/measures.h>
 
+#include <inttypes.h>
 #include <string.h>
 
 enum { MEASURE_DEPTH_LIMIT = 100 };
@@ -59,12 +60,38 @@ const kl_code *kl_problem_translate(kl_problem *problem, kl_measure *measure) {
     return measure->formula;
 }
 
+typedef KL_VECTOR(size_t) positions;
+
+/* The positions of the rewards that may be equal to this one. */
+static positions *candidates_for(kl_problem *problem, const kl_reward *reward) {
+    kl_arena *arena = problem->arena;
+    const kl_impulse *impulse = reward->impulses.count ? reward->impulses.items : &(kl_impulse){0};
+    const kl_code *codes[] = {reward->rate,         reward->goal,   reward->stay,   reward->from.condition,
+                              reward->to.condition, impulse->event, impulse->amount};
+    double traits[4 + KL_COUNT(codes)] = {reward->from.offset + 0.0, reward->to.offset + 0.0, reward->lower + 0.0,
+                                          reward->upper + 0.0};
+    for (size_t i = 0; i < KL_COUNT(codes); i++)
+        traits[4 + i] = codes[i] ? (double)kl_code_intern(arena, &problem->reward_codes, codes[i]) : -1;
+    const char *key = kl_arena_format(arena, "%" PRIx64, kl_hash(traits, sizeof traits));
+    if (!key || kl_fault_status(kl_arena_context(arena)) != KL_OK) return NULL;
+    positions *found = kl_map_get(&problem->reward_index, key);
+    if (found) return found;
+    found = KL_NEW(arena, positions);
+    return found && kl_map_put(arena, &problem->reward_index, key, found) ? found : NULL;
+}
+
 const kl_code *kl_problem_add_reward(kl_problem *problem, const kl_reward *reward) {
     if (!reward) return NULL;
-    size_t index = 0;
-    while (index < problem->rewards.count && !kl_reward_equal(problem->rewards.items[index], reward)) index++;
-    if (index == problem->rewards.count && !KL_APPEND(problem->arena, problem->rewards, reward)) return NULL;
-    return kl_code_result(problem->arena, reward->span, index);
+    for (; problem->indexed < problem->rewards.count; problem->indexed++) {
+        positions *like = candidates_for(problem, problem->rewards.items[problem->indexed]);
+        if (!like || !KL_APPEND(problem->arena, *like, problem->indexed)) return NULL;
+    }
+    const positions *like = candidates_for(problem, reward);
+    for (size_t i = 0; like && i < like->count; i++)
+        if (kl_reward_equal(problem->rewards.items[like->items[i]], reward))
+            return kl_code_result(problem->arena, reward->span, like->items[i]);
+    if (!like || !KL_APPEND(problem->arena, problem->rewards, reward)) return NULL;
+    return kl_code_result(problem->arena, reward->span, problem->rewards.count - 1);
 }
 
 static void mark_read(void *data, kl_use how, uint32_t index) {

@@ -73,6 +73,22 @@ bool kl_symbol_define(kl_arena *arena, kl_symbol *scope, kl_space space, const c
     return scope->members[space] && kl_map_put(arena, scope->members[space], name, symbol);
 }
 
+/* The room in front doubles as that behind does, so that falling indices cost no more than rising ones. */
+static bool extend_front(kl_arena *arena, kl_symbol *array, size_t shift) {
+    if (shift > array->room_before) {
+        size_t room = shift + array->count;
+        kl_symbol **block = KL_ARRAY(arena, kl_symbol *, room + array->capacity);
+        if (!block) return false;
+        array->items = memcpy(block + room, array->items, array->count * sizeof(kl_symbol *));
+        array->room_before = (uint32_t)room;
+    }
+    array->items -= shift;
+    array->room_before -= (uint32_t)shift;
+    array->capacity += shift;
+    array->first -= (int64_t)shift;
+    return true;
+}
+
 bool kl_symbol_put(kl_arena *arena, kl_symbol *array, int64_t index, kl_symbol *item) {
     if (!array || !item) return false;
     const kl_symbol *earlier = kl_symbol_item(array, index);
@@ -85,12 +101,9 @@ bool kl_symbol_put(kl_arena *arena, kl_symbol *array, int64_t index, kl_symbol *
         kl_fail(kl_arena_context(arena), item->span, "the indices of one name may span at most %d", ITEM_LIMIT);
         return false;
     }
+    if (shift && !extend_front(arena, array, shift)) return false;
+    if (count > array->capacity) array->room_before = 0;
     if (!kl_arena_reserve(arena, &array->items, &array->capacity, count, sizeof(kl_symbol *))) return false;
-    if (shift) {
-        memmove(array->items + shift, array->items, array->count * sizeof(kl_symbol *));
-        memset(array->items, 0, shift * sizeof(kl_symbol *));
-        array->first = index;
-    }
     array->items[at] = item;
     array->count = count;
     array->code = NULL;
