@@ -72,8 +72,7 @@ experiment *experiment_create(kl_host *host, kl_arena *arena, const double *poin
 }
 
 kl_span setting_target(kl_span key) {
-    return key.length > 4 && kl_text_starts(kl_span_text(key), "set.") ? kl_span_part(key, 4, SIZE_MAX)
-                                                                            : KL_NOWHERE;
+    return key.length > 4 && kl_text_starts(kl_span_text(key), "set.") ? kl_span_part(key, 4, SIZE_MAX) : KL_NOWHERE;
 }
 
 static bool is_list(const kl_plugin *descriptor, kl_span key) {
@@ -160,13 +159,14 @@ static const kl_model *find_part(const kl_composition *self, kl_span name) {
     if (!plan) return NULL;
     if (e->instances[index].model && !e->instances[index].model->sealed)
         kl_fail(e->context, name, "`%s` would be a part of itself", plan->name);
-    if (e->depth == COMPOSITION_LIMIT)
+    if (e->depth + e->instances[index].height >= COMPOSITION_LIMIT)
         kl_fail(e->context, name, "compositions are nested deeper than the limit of %d", COMPOSITION_LIMIT);
     if (kl_fault_status(e->context) != KL_OK) return NULL;
     e->instances[index].is_part = true;
     e->depth++;
     const instance *part = experiment_build(e, index);
     e->depth--;
+    if (part && part->height >= whole->height) whole->height = part->height + 1;
     for (size_t a = 0; part && a < e->host->axes.count; a++) whole->depends[a] |= part->depends[a];
     return part ? part->model : NULL;
 }

@@ -90,7 +90,8 @@ typedef struct {
     kl_map asked, noted; /* the parameters that it has, and of double: the values that it says they took */
     kl_model *model;
     plugin *maker;
-    bool is_part; /* of a composition */
+    bool is_part;    /* of a composition */
+    unsigned height; /* the levels of composition in it */
 
     /* For each axis: whether building took its value, and whether that or a part's building did. */
     bool *reads, *depends;

@@ -121,14 +121,14 @@ Test(input_files, built_in_words_in_any_case) { expect_words_in_capitals(); }
 
 /* Turkish has a decimal comma, and its I is not the capital of i. */
 Test(input_files, the_locale_of_an_embedding_program_changes_nothing) {
-    outcome made = finish_command(start_command("localedef -i tr_TR -f ISO-8859-9 ./turkish", -1));
+    outcome made = finish_command(start_command("localedef -i tr_TR -f ISO-8859-9 ./own", -1));
     cr_assert(made.status == 0, "localedef, with the package `locales`: %s", made.err);
     const char *formats[] = {"csv", "table"}, *plain[KL_COUNT(formats)];
     for (size_t i = 0; i < KL_COUNT(formats); i++)
         plain[i] = solve_text(SAMPLES, SAMPLES->text, false, formats[i]).written;
 
     setenv("LOCPATH", realpath(".", (char[4096]){0}), 1);
-    cr_assert(setlocale(LC_ALL, "turkish") && *localeconv()->decimal_point == ',' && tolower('I') != 'i');
+    cr_assert(setlocale(LC_ALL, "own") && *localeconv()->decimal_point == ',' && tolower('I') != 'i');
     for (size_t i = 0; i < KL_COUNT(formats); i++)
         cr_expect_str_eq(solve_text(SAMPLES, SAMPLES->text, false, formats[i]).written, plain[i]);
     expect_phrases(solve_text(SAMPLES, SAMPLES->text, false, "json").written, "\"value\": 0.");

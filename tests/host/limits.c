@@ -48,36 +48,25 @@ static const char *cook(const recipe *r, unsigned count) {
 typedef struct {
     const char *reason; /* empty where the file was read */
     bool has_position;
-    size_t most_bytes;
 } reading;
 
-typedef struct {
-    kl_context *context;
-    size_t most;
-} gauge;
-
-static bool note_memory(void *data) {
-    gauge *seen = data;
-    if (kl_context_used(seen->context) > seen->most) seen->most = kl_context_used(seen->context);
-    return false;
-}
-
-static reading check(const char *file) {
+static reading check_within(const char *file, size_t kilobytes) {
     bool asks = strstr(file, ".measures") || strstr(file, ".props");
     write_file("switch.san", SWITCH);
-    kl_request request = {.file = asks ? "switch.san" : file,
+    kl_request request = {.size = sizeof request,
+                          .file = asks ? "switch.san" : file,
                           .measure_files = (const char *[]){asks ? file : NULL, NULL},
-                          .memory = "64M"};
-    gauge seen = {0};
-    seen.context = kl_context_create(&(kl_listener){sizeof(kl_listener), &seen, NULL, NULL, note_memory});
-    kl_host *host = kl_host_open(seen.context, &request);
+                          .memory = TEXT("%zuK", kilobytes)};
+    kl_context *context = kl_context_create(NULL);
+    kl_host *host = kl_host_open(context, &request);
     if (host) kl_host_check(host, false);
-    note_memory(&seen);
-    reading done = {TEXT("%s", kl_fault_reason(seen.context)), kl_fault_span(seen.context).source != NULL, seen.most};
+    reading done = {TEXT("%s", kl_fault_reason(context)), kl_fault_span(context).source != NULL};
     kl_host_close(host);
-    kl_context_destroy(seen.context);
+    kl_context_destroy(context);
     return done;
 }
+
+static reading check(const char *file) { return check_within(file, 64000); }
 
 typedef struct {
     const char *phrase;
@@ -166,10 +155,11 @@ Test(limits, declared_sizes) {
 
 Test(limits, what_only_looks_large_is_read) {
     static const recipe cases[] = {
-        {"empty.san", 0, "for i in 1..1e4 { for j in 1..0 { for k in 1..1e9 { } } }"},
+        {"empty.san", 0, SWITCH "for i in 1..1e4 { for j in 1..0 { for k in 1..1e9 { } } }"},
         {"shadow.san", 0, "param i = 1e9; for i in 1..3 { for j in 1..i { instant t[i][j] {} } }"},
-        {"unused.san", 60, "macro m0() {}", "macro m$() { if (0) { use a = m@(); use b = m@(); } }\n", "use a = m@();"},
-        {"macros.san", 99, "macro m0() {}", "macro m$() { use a = m@(); }\n", "use a = m@();"},
+        {"unused.san", 60, SWITCH "macro m0() {}", "macro m$() { if (0) { use a = m@(); use b = m@(); } }\n",
+         "use a = m@();"},
+        {"macros.san", 99, SWITCH "macro m0() {}", "macro m$() { use a = m@(); }\n", "use a = m@();"},
     };
     for (size_t i = 0; i < KL_COUNT(cases); i++) cr_expect_str_empty(check(cook(&cases[i], cases[i].count)).reason);
 }
@@ -196,10 +186,12 @@ Test(limits, memory_is_linear_in_the_file) {
         {"a.ini", 300, PART "[measures]\n", "m@ = at($, x)\n"},
     };
     for (const recipe *r = cases; r < cases + KL_COUNT(cases); r++) {
-        reading base = check(cook(r, 2)), usual = check(cook(r, r->count)), large = check(cook(r, 10 * r->count));
-        cr_assert_str_empty(large.reason, "%s: %s", r->file, large.reason);
-        double ratio = (double)(large.most_bytes - base.most_bytes) / (double)(usual.most_bytes - base.most_bytes);
-        cr_expect(ratio > 4 && ratio < 25, "%s: the memory grew %g times", r->file, ratio);
+        size_t kilobytes = 64;
+        for (cook(r, r->count); *check_within(r->file, kilobytes).reason; kilobytes += kilobytes / 2)
+            cr_assert(kilobytes < 64000, "%s: %s", r->file, check(r->file).reason);
+        cr_expect(kilobytes > 64, "%s: the budget does not bind", r->file);
+        reading large = check_within(cook(r, 10 * r->count), 20 * kilobytes);
+        cr_expect_str_empty(large.reason, "%s: %s", r->file, large.reason);
     }
 }
 

@@ -18,7 +18,7 @@ Test(mishaps, a_full_disk_leaves_the_old_file) {
     outcome done = klein("solve " QUEUE " --output out.html");
     cr_assert(setrlimit(RLIMIT_FSIZE, &usual) == 0);
     cr_expect(done.status == 1);
-    expect_phrases(done.err, "cannot write out.html: File too large");
+    expect_phrases(done.err, "cannot write out.html|File too large");
     cr_expect_str_eq(read_file("out.html"), "old");
     glob_t drafts;
     cr_expect(glob("*.part", 0, NULL, &drafts) == GLOB_NOMATCH);
@@ -42,7 +42,8 @@ Test(mishaps, a_closed_pipe_or_a_full_standard_output) {
 /* The CSV of a run with so many bytes to spare once the project is open, or NULL if it ended in a fault. */
 static const char *solve_within(const char *file, size_t bytes) {
     kl_context *context = kl_context_create(NULL);
-    kl_host *host = kl_host_open(context, &(kl_request){.file = file, .threads = "1", .pipeline = "direct"});
+    kl_host *host = kl_host_open(
+        context, &(kl_request){.size = sizeof(kl_request), .file = file, .threads = "1", .pipeline = "direct"});
     cr_assert(host && kl_host_choose_writer(host, "csv", NULL) == KL_OK);
     kl_context_set_budget(context, kl_context_used(context) + bytes);
     const kl_report *report = kl_host_solve(host);

@@ -174,8 +174,10 @@ kl_reward *translate_reward(kl_translator *translator, kl_symbol *scope, const k
         if (((language *)translator->data)->rewards_open)
             kl_fail(translator->context, syntax->span, "%s() cannot stand inside a reward, a condition or a time",
                     syntax->name);
-        else if (syntax->count != FORMS[i].arguments && !(FORMS[i].read == read_interval && has_windows(syntax)))
+        else if (syntax->count != FORMS[i].arguments && !(FORMS[i].read == read_interval && has_windows(syntax))) {
             kl_fail(translator->context, syntax->span, "write %s(%s)", syntax->name, FORMS[i].usage);
+            kl_fault_explain(translator->context, syntax->span);
+        }
         kl_reward *reward = kl_fault_status(translator->context) == KL_OK
                                 ? kl_reward_create(translator->arena, syntax->span, FORMS[i].kind)
                                 : NULL;

@@ -39,9 +39,10 @@ size_t kl_packing_words(const kl_packing *packing) {
 }
 
 unsigned kl_packing_mask(const kl_packing *packing, uint32_t slot, uint64_t *mask) {
+    unsigned bits = packing->places[slot].bits;
     for (const field *part = &packing->places[slot].first; mask && part; part = part->next)
         mask[part->word] |= part->mask << part->shift;
-    return packing->places[slot].bits;
+    return bits;
 }
 
 static unsigned bits_for(uint64_t code) { return code ? 64 - (unsigned)__builtin_clzll(code) : 0; }

@@ -70,7 +70,8 @@ static const double *pass(kl_bicgstab *b, void (*work)(void *data, size_t piece)
     return b->sums[0];
 }
 
-KL_INLINE lanes *part(const float *vector, size_t piece) { return (lanes *)(uintptr_t)(vector + piece * PIECE); }
+KL_INLINE lanes *part(float *vector, size_t piece) { return (lanes *)(vector + piece * PIECE); }
+KL_INLINE const lanes *fixed_part(const float *vector, size_t piece) { return (const lanes *)(vector + piece * PIECE); }
 
 KL_INLINE void keep_sums(const kl_bicgstab *b, size_t piece, const lanes *sums) {
     for (size_t k = 0; k < SUMS; k++) {
@@ -83,7 +84,8 @@ KL_INLINE void keep_sums(const kl_bicgstab *b, size_t piece, const lanes *sums) 
  * product of that with the shadow. */
 KL_VECTORISED static void finish_image(void *data, size_t piece) {
     const kl_bicgstab *b = data;
-    const lanes *from = part(b->from, piece), *border = part(b->border, piece), *shadow = part(b->shadow, 0);
+    const lanes *from = fixed_part(b->from, piece), *border = part(b->border, piece),
+                *shadow = fixed_part(b->shadow, 0);
     lanes *to = part(b->to, piece), sums[SUMS] = {{0}};
     const float shift = b->shift;
     for (size_t i = 0; i < PIECE / LANES; i++) {
@@ -107,7 +109,7 @@ KL_VECTORISED static void take_half_step(void *data, size_t piece) {
  * to `v` to be swept. */
 KL_VECTORISED static void take_step(void *data, size_t piece) {
     const kl_bicgstab *b = data;
-    const lanes *t = part(b->t, piece), *shadow = part(b->shadow, 0);
+    const lanes *t = part(b->t, piece), *shadow = fixed_part(b->shadow, 0);
     lanes *x = part(b->x, piece), *r = part(b->r, piece), *p = part(b->p, piece), *v = part(b->v, piece),
           sums[SUMS] = {{0}};
     const float alpha = b->alpha, beta = b->beta, omega = b->omega;
@@ -137,7 +139,7 @@ static void load_reward(void *data, size_t piece) {
 /* Gives the residual's products with itself and the shadow, where take_step does. */
 KL_VECTORISED static void measure_residual(void *data, size_t piece) {
     const kl_bicgstab *b = data;
-    const lanes *r = part(b->r, piece), *shadow = part(b->shadow, 0);
+    const lanes *r = part(b->r, piece), *shadow = fixed_part(b->shadow, 0);
     lanes sums[SUMS] = {{0}};
     for (size_t i = 0; i < PIECE / LANES; i++) sums[1] += r[i] * r[i], sums[2] += r[i] * shadow[i];
     keep_sums(b, piece, sums);

@@ -87,7 +87,9 @@ static kl_status copy_rows(kl_context *context, const kl_matrix *matrix, const u
         size_t rows = 0;
         for (; rows < ROWS && count < 64 * ROWS && copy->states + rows < matrix->states; ends[rows++] = count) {
             size_t k = matrix->first[order[copy->states + rows]], end = matrix->first[order[copy->states + rows] + 1];
-            if (!KL_RESERVE(context, columns, count + end - k + 1) || !KL_RESERVE(context, rates, count + end - k + 1))
+            size_t room = count + end - k + 1;
+            if (!KL_RESERVE(context, columns, room) || !KL_RESERVE(context, rates, room) || !columns.items ||
+                !rates.items)
                 break;
             for (; k < end; k++, count++)
                 columns.items[count] = places[matrix->column[k]] - 1, rates.items[count] = kl_matrix_rate(matrix, k);
