@@ -17,7 +17,7 @@ endforeach()
 
 # The CMake package, for the installation and for the build tree.
 set(package lib/cmake/Klein)
-write_basic_package_version_file(${package}/KleinConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(${package}/KleinConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 foreach(file KleinConfig.cmake KleinPlugin.cmake)
     configure_file(cmake/${file} ${package}/${file} COPYONLY)
     install(FILES cmake/${file} DESTINATION ${package})

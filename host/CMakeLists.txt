@@ -20,8 +20,6 @@ klein_export(klein klein)
 target_link_libraries(klein PRIVATE Klein::host)
 klein_strict(klein)
 
-klein_add_tool(manifest SOURCES manifest/main.c LIBRARIES Klein::sdk ${CMAKE_DL_LIBS})
-
 # The example has a project of its own, for use against an installation. Here it meets the warnings and the linter.
 add_library(klein-example OBJECT example/embed.c)
 target_link_libraries(klein-example PRIVATE Klein::host)

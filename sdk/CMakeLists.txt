@@ -7,6 +7,7 @@ add_library(klein-sdk SHARED ${sources})
 klein_export(klein-sdk sdk)
 set_target_properties(klein-sdk PROPERTIES OUTPUT_NAME klein SOVERSION 1)
 target_include_directories(klein-sdk PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+target_include_directories(klein-sdk PRIVATE src) # for <internal/...>, which is not exported
 target_compile_features(klein-sdk INTERFACE c_std_11)
 target_link_libraries(klein-sdk PUBLIC m PRIVATE Threads::Threads ${AMD_LIBRARY})
 target_include_directories(klein-sdk SYSTEM PRIVATE ${AMD_INCLUDE_DIR})

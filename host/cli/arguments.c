@@ -102,16 +102,16 @@ static int read_command(const char *word, arguments *out) {
     if (out->format && out->command == EXPORT) return misuse(NULL, "`klein export` takes --to, not --format");
     if (out->command == EXPORT && (out->request.measures[0] || out->request.measure_files[0]))
         return misuse(NULL, "`klein export` writes no measures");
-    if ((out->events || out->until) && out->command != TRACE)
-        return misuse(NULL, "%s goes with `klein trace`", out->events ? "--events" : "--until");
-    if ((out->repeat || out->timeout) && out->command != COMPARE)
-        return misuse(NULL, "%s goes with `klein compare`", out->repeat ? "--repeat" : "--timeout");
-    if (out->pipelines[0] && out->pipelines[1] && out->command != COMPARE)
+    if ((out->request.events || out->request.until) && out->command != TRACE)
+        return misuse(NULL, "%s goes with `klein trace`", out->request.events ? "--events" : "--until");
+    if ((out->request.repeat || out->request.timeout) && out->command != COMPARE)
+        return misuse(NULL, "%s goes with `klein compare`", out->request.repeat ? "--repeat" : "--timeout");
+    if (out->request.pipelines[0] && out->request.pipelines[1] && out->command != COMPARE)
         return misuse(NULL, "--pipeline is given twice, which only `klein compare` takes");
     if (out->request.runner && out->command == COMPARE) return misuse(NULL, "`klein compare` takes no --runner");
     if (out->request.resume && (out->command != SOLVE || !out->output))
         return misuse(NULL, "--resume goes with `klein solve` and --output");
-    out->request.pipeline = out->pipelines[0];
+    out->request.pipeline = out->request.pipelines[0];
     if (output_is_file(out->output)) out->request.output = out->output;
     const char *further = out->request.further_files[0];
     if (out->command == PLUGINS) return further ? misuse(NULL, "`%s` is one argument too many", further) : -1;
@@ -132,7 +132,7 @@ int arguments_read(int count, char **words, arguments *out) {
                             .plugin_folders = lists + 3 * room,
                             .further_files = lists + 4 * room};
     const char **further = lists + 4 * room;
-    out->pipelines = lists + 5 * room;
+    out->request.pipelines = lists + 5 * room;
     bool help = false, version = false, only_operands = false;
     flag flags[] = {
         {"--set", lists, NULL, true},
@@ -141,8 +141,8 @@ int arguments_read(int count, char **words, arguments *out) {
         {"--plugins", lists + 3 * room, NULL, true},
         {"--model", &request->model, NULL, false},
         {"--pipeline", lists + 5 * room, NULL, true},
-        {"--repeat", &out->repeat, NULL, false},
-        {"--timeout", &out->timeout, NULL, false},
+        {"--repeat", &out->request.repeat, NULL, false},
+        {"--timeout", &out->request.timeout, NULL, false},
         {"--runner", &request->runner, NULL, false},
         {"--seed", &request->seed, NULL, false},
         {"--threads", &request->threads, NULL, false},
@@ -150,8 +150,8 @@ int arguments_read(int count, char **words, arguments *out) {
         {"--format", &out->format, NULL, false},
         {"--to", &out->to, NULL, false},
         {"--output", &out->output, NULL, false},
-        {"--events", &out->events, NULL, false},
-        {"--until", &out->until, NULL, false},
+        {"--events", &out->request.events, NULL, false},
+        {"--until", &out->request.until, NULL, false},
         {"--resume", NULL, &request->resume, false},
         {"--explore", NULL, &out->explore, false},
         {"--quiet", NULL, &out->quiet, false},

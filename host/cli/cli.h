@@ -11,8 +11,7 @@ typedef enum { SOLVE, COMPARE, CHECK, TRACE, EXPORT, PLUGINS } command;
 typedef struct {
     command command;
     kl_request request;
-    const char *operand, *format, *to, *output, *events, *until, *repeat, *timeout;
-    const char *const *pipelines;
+    const char *operand, *format, *to, *output;
     bool explore, quiet;
     const char **lists; /* one block, for the request's lists */
 } arguments;

@@ -7,9 +7,9 @@
 static const kl_report *make_report(kl_host *host, const arguments *given) {
     switch (given->command) {
     case SOLVE: return kl_host_solve(host);
-    case COMPARE: return kl_host_compare(host, given->pipelines, given->repeat, given->timeout);
+    case COMPARE: return kl_host_compare(host);
     case CHECK: return kl_host_check(host, given->explore);
-    case TRACE: return kl_host_trace(host, given->events, given->until);
+    case TRACE: return kl_host_trace(host);
     default: return kl_host_plugins(host, given->operand);
     }
 }
@@ -51,7 +51,7 @@ static int run(kl_context *context, kl_host *host, const arguments *given) {
     kl_status status = kl_host_write(host, report, &text);
     if (status == KL_OK) status = output_write(context, given->output, &text);
     kl_buffer_free(&text);
-    if (status == KL_OK) kl_host_forget(host);
+    if (status == KL_OK) kl_host_discard_journal(host);
     if (status == KL_OK && report->disagrees) return EXIT_DISAGREEMENT;
     bool failed = report->is_incomplete || (given->command != COMPARE && has_failed_run(report));
     return status != KL_OK || failed ? EXIT_FAULT : EXIT_DONE;

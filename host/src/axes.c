@@ -12,13 +12,21 @@ axis *axes_find(const kl_host *host, const char *name, size_t *index) {
     return NULL;
 }
 
+kl_status axes_list(const kl_host *host, const kl_axis *const **axes, size_t *count) {
+    const kl_axis **list = KL_ARRAY(host->arena, const kl_axis *, host->axes.count);
+    if (!list) return kl_failure(host->context);
+    for (size_t i = 0; i < host->axes.count; i++) list[i] = &host->axes.items[i]->values;
+    *axes = list;
+    *count = host->axes.count;
+    return KL_OK;
+}
+
 axis *axes_add(kl_host *host, kl_span name, size_t *index) {
     static const double unset = NAN;
     const char *text = kl_span_copy(host->arena, ini_unquote(name));
     axis *found = axes_find(host, text, index);
     if (found || !text || !(found = KL_NEW(host->arena, axis))) return found;
-    found->values = (kl_axis){text, &unset, 1, name};
-    host->request_checked = false;
+    found->values = (kl_axis){.name = text, .values = &unset, .count = 1, .key = name};
     return KL_APPEND(host->arena, host->axes, found) ? found : NULL;
 }
 
@@ -59,7 +67,9 @@ static kl_status add_axis(kl_host *host, kl_setting setting, bool from_command_l
     if (!found) return kl_failure(host->context);
     if (index < earlier && found->from_command_line == from_command_line)
         return kl_fail(host->context, setting.key, "`%s` is set twice", found->values.name);
-    *found = (axis){{found->values.name, values, count, setting.key}, from_command_line, count > 1};
+    *found = (axis){
+        {.name = found->values.name, .values = values, .count = count, .key = setting.key, .is_varied = count > 1},
+        from_command_line};
     return KL_OK;
 }
 

@@ -41,6 +41,7 @@ typedef struct {
     kl_context *context;
     KL_VECTOR(plugin *) plugins;
     kl_map folders;
+    kl_context *aside; /* in which manifests are read */
     const char *trial; /* the program that loads a plugin on trial, or NULL */
 } catalog;
 

@@ -6,27 +6,27 @@
 typedef struct {
     kl_laboratory table;
     kl_host *host;
-    KL_VECTOR(pipeline) lines;
+    KL_VECTOR(desk *) desks;
     KL_VECTOR(const char *) names;
 } laboratory;
 
 static const kl_run_record *attempt(const kl_laboratory *self, const double *point, size_t index) {
     const laboratory *lab = (const laboratory *)self;
     kl_run_record *run = NULL;
-    return experiments_run(lab->host, &(assignment){&lab->lines.items[index], NULL, 0, point, 1}, true, &run) == KL_OK
-               ? run
-               : NULL;
+    kl_assignment one = {NULL, 0, point, 1};
+    return kl_project_solve(lab->host->arena, &lab->desks.items[index]->project, &one, &run) == KL_OK ? run : NULL;
 }
 
 static kl_status add_pipeline(laboratory *lab, kl_span text, bool is_alone) {
     kl_host *host = lab->host;
-    pipeline line;
-    KL_TRY(pipeline_read(host, text, &line));
-    line.is_alone = is_alone;
+    desk *d = KL_NEW(host->arena, desk);
+    if (!d || desk_open(d, host, text) != KL_OK) return kl_failure(host->context);
+    d->project.is_alone = d->line.is_alone = is_alone;
+    d->project.is_checked = true; /* by check_input */
     for (size_t i = 0; i < lab->names.count; i++)
-        if (strcmp(lab->names.items[i], line.name) == 0)
+        if (strcmp(lab->names.items[i], d->line.name) == 0)
             return is_alone ? KL_OK : kl_fail(host->context, text, "this pipeline is given twice");
-    bool added = KL_APPEND(host->arena, lab->lines, line) && KL_APPEND(host->arena, lab->names, line.name);
+    bool added = KL_APPEND(host->arena, lab->desks, d) && KL_APPEND(host->arena, lab->names, d->line.name);
     return added ? KL_OK : kl_failure(host->context);
 }
 
@@ -52,19 +52,20 @@ static kl_status add_everything(laboratory *lab) {
 /* A fault in the input is told once, and is not a failure of every pipeline. */
 static kl_status check_input(kl_report *report, experiment *e, const void *data) {
     (void)report, (void)data;
-    questions all = {0};
+    kl_questions all = {0};
     KL_TRY(questions_gather(e, &all));
-    return request_check(e, &all);
+    return request_check(&all);
 }
 
-const kl_report *kl_host_compare(kl_host *host, const char *const *pipelines, const char *repeat, const char *timeout) {
+const kl_report *kl_host_compare(kl_host *host) {
+    const char *const *pipelines = host->request.pipelines;
     laboratory lab = {.table = {.attempt = attempt, .pipelines_are_named = pipelines && *pipelines}, .host = host};
     const plugin *study =
         catalog_get(&host->catalog, KL_STUDY, settings_value(host, NULL, NULL, "defaults", "compare"));
     kl_status status = laboratory_open(host, study, NULL, &lab.table);
     kl_options *options = status == KL_OK ? kl_options_create(host->arena, &study->descriptor) : NULL;
-    if (!options || set_from_flag(host, options, "--repeat", "repeat", repeat) != KL_OK ||
-        set_from_flag(host, options, "--timeout", "timeout", timeout) != KL_OK)
+    if (!options || set_from_flag(host, options, "--repeat", "repeat", host->request.repeat) != KL_OK ||
+        set_from_flag(host, options, "--timeout", "timeout", host->request.timeout) != KL_OK)
         return NULL;
     for (; status == KL_OK && pipelines && *pipelines; pipelines++)
         status = add_pipeline(&lab, argument_span(host, "--pipeline", *pipelines), false);

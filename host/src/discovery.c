@@ -15,13 +15,11 @@ const char *extension_of(const char *path) {
     return dot && !strchr(dot, '/') ? dot : "";
 }
 
-/* A manifest that cannot be read is passed over: the library has the same facts. */
-static void read_manifest(catalog *c, plugin *p, const char *path) {
+static void release_context(void *context) { kl_context_destroy(context); }
+
+static void parse_manifest(catalog *c, plugin *p, kl_arena *arena, const char *path) {
     ini_file file = {0};
-    struct stat kind_of_file;
-    if (stat(path, &kind_of_file) != 0 || !S_ISREG(kind_of_file.st_mode)) return;
-    if (ini_read(c->arena, kl_source_read(c->context, path, KL_NOWHERE), &file) == KL_FAILED)
-        kl_fault_clear(c->context);
+    if (ini_read(arena, kl_source_read(kl_arena_context(arena), path, KL_NOWHERE), &file) != KL_OK) return;
     const ini_section *facts = file.count ? file.items[0] : NULL;
     for (kl_kind kind = KL_FORMALISM; kl_kind_name(kind) && ini_value(facts, "name").length; kind++) {
         if (!kl_span_is(ini_value(facts, "kind"), kl_kind_name(kind))) continue;
@@ -31,6 +29,19 @@ static void read_manifest(catalog *c, plugin *p, const char *path) {
         p->summary = kl_span_copy(c->arena, ini_value(facts, "summary"));
         p->extensions = kl_span_copy(c->arena, ini_value(facts, "extensions"));
     }
+}
+
+/* A manifest that cannot be read is passed over: the library has the same facts. It is read in a context of its own,
+ * because it is no input: a study must resume after Klein has been moved or upgraded. */
+static void read_manifest(catalog *c, plugin *p, const char *path) {
+    struct stat kind_of_file;
+    if (stat(path, &kind_of_file) != 0 || !S_ISREG(kind_of_file.st_mode)) return;
+    if (!c->aside && (c->aside = kl_context_create(NULL)) && !kl_arena_defer(c->arena, release_context, c->aside))
+        c->aside = NULL;
+    kl_arena *arena = c->aside ? kl_arena_create(c->aside) : NULL;
+    if (arena) parse_manifest(c, p, arena, path);
+    if (c->aside) kl_fault_clear(c->aside);
+    kl_arena_destroy(arena);
 }
 
 /* The first plugin of a name that loads is used. One that stands in for a broken one never does so silently. */

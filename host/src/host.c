@@ -18,7 +18,7 @@ kl_host *host_create(kl_context *context, const kl_request *request) {
     kl_host *host = arena ? KL_NEW(arena, kl_host) : NULL;
     if (!host) return kl_arena_destroy(arena), NULL;
     *host = (kl_host){.context = context, .arena = arena, .catalog = {.arena = arena, .context = context}};
-    kl_table_copy(&host->request, sizeof host->request, request);
+    kl_sized_copy(&host->request, sizeof host->request, request);
     return host;
 }
 

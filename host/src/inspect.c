@@ -14,16 +14,19 @@ const kl_report *inspect(kl_host *host, kl_status (*look)(kl_report *report, exp
     return status == KL_OK ? report : NULL;
 }
 
-kl_status inspect_with(kl_report *report, experiment *e, const pipeline *line) {
+kl_status inspect_with(kl_report *report, experiment *e, const pipeline *line, kl_problem *problem) {
     instance *built = &e->instances[e->host->target];
-    kl_problem *problem = kl_problem_create(e->arena, built->model, &built->table);
+    if (!problem) problem = kl_problem_create(e->arena, built->model, &built->table);
     kl_run_record run = {0};
     if (!problem) return kl_failure(e->context);
     KL_TRY(kl_problem_seal(problem));
-    KL_TRY(planner_run(e->host, line, problem, NULL, &run));
-    for (size_t i = 0; i < run.steps.count; i++)
-        for (size_t k = 0; k < run.steps.items[i]->facts.count; k++) {
-            kl_fact fact = run.steps.items[i]->facts.items[k];
+    kl_answer **answers = KL_ARRAY(e->arena, kl_answer *, problem->rewards.count);
+    for (size_t i = 0; answers && i < problem->rewards.count; i++) answers[i] = KL_NEW(e->arena, kl_answer);
+    KL_TRY(kl_fault_status(e->context));
+    KL_TRY(planner_run(e->host, line, problem, answers, &run));
+    for (size_t i = 0; i < run.stages.count; i++)
+        for (size_t k = 0; k < run.stages.items[i]->facts.count; k++) {
+            kl_fact fact = run.stages.items[i]->facts.items[k];
             if (fact.value.text) kl_facts_text(report->arena, &report->facts, fact.name, fact.value.text);
             else kl_facts_number(report->arena, &report->facts, fact.name, fact.value.number);
         }
@@ -38,8 +41,8 @@ kl_status set_from_flag(const kl_host *host, kl_options *options, const char *fl
 
 static kl_status trace(kl_report *report, experiment *e, const void *data) {
     kl_host *host = e->host;
-    const char *const *limits = data;
-    questions all = {0};
+    (void)data;
+    kl_questions all = {0};
     pipeline line;
     KL_TRY(questions_gather(e, &all));
     KL_TRY(unused_check(e));
@@ -48,11 +51,9 @@ static kl_status trace(kl_report *report, experiment *e, const void *data) {
         return kl_fail(e->context, KL_NOWHERE, "a trace needs a pipeline that ends in a simulator");
     const stage *last = &line.stages.items[line.stages.count - 1];
     KL_TRY(set_from_flag(host, last->options, "trace", "trace", "on"));
-    KL_TRY(set_from_flag(host, last->options, "--events", "max-events", limits[0]));
-    KL_TRY(set_from_flag(host, last->options, "--until", "until", limits[1]));
-    return inspect_with(report, e, &line);
+    KL_TRY(set_from_flag(host, last->options, "--events", "max-events", host->request.events));
+    KL_TRY(set_from_flag(host, last->options, "--until", "until", host->request.until));
+    return inspect_with(report, e, &line, NULL);
 }
 
-const kl_report *kl_host_trace(kl_host *host, const char *events, const char *until) {
-    return inspect(host, trace, (const char *[]){events, until});
-}
+const kl_report *kl_host_trace(kl_host *host) { return inspect(host, trace, NULL); }

@@ -87,7 +87,7 @@ static const char *adopt(kl_arena *arena, plugin *p, const kl_plugin *exported) 
         return "its name must be lower-case letters, digits and hyphens";
     if (p->kind && (p->kind != own->kind || strcmp(p->name, own->name) != 0))
         return "its manifest describes another plugin: delete or rebuild that";
-    if (own->table) kl_table_copy(&p->formalism, sizes[own->kind], own->table);
+    if (own->table) kl_sized_copy(&p->formalism, sizes[own->kind], own->table);
     if (!p->formalism.size) return "it has no table, or one that does not start with its size";
     if (missing_entry(p)) return kl_arena_format(arena, "its table lacks the entry `%s`", missing_entry(p));
     if (!has_sound_options(own))

@@ -174,9 +174,11 @@ static const kl_model *find_part(const kl_composition *self, kl_span name) {
 static kl_status compose_model(const experiment *e, instance *built) {
     const ini_section *section = built->blueprint->section;
     built->maker = catalog_get(&e->host->catalog, KL_COMPOSER, ini_value(section, "composer"));
-    kl_composition composition = {section->heading, &built->table,
-                                  options_from_section(e->arena, built->maker, section, MODEL_KEYS), built->model,
-                                  find_part};
+    kl_composition composition = {.span = section->heading,
+                                  .parameters = &built->table,
+                                  .options = options_from_section(e->arena, built->maker, section, MODEL_KEYS),
+                                  .model = built->model,
+                                  .part = find_part};
     return composition.options ? built->maker->composer.compose(e->context, &composition) : kl_failure(e->context);
 }
 
@@ -189,6 +191,7 @@ instance *experiment_build(experiment *e, size_t index) {
     if (status == KL_OK) status = plan->section && !plan->file.length ? compose_model(e, built) : read_model(e, built);
     if (status == KL_OK) status = kl_fault_status(e->context);
     for (size_t a = 0; a < e->host->axes.count; a++) built->depends[a] |= built->reads[a];
+    if (status == KL_OK) built->model->maker = built->maker->name;
     if (status == KL_OK && kl_model_seal(built->model) == KL_OK) return built;
     kl_fail(e->context, plan->file, "the model `%s` could not be built, and its plugin gave no reason", plan->name);
     built->model = NULL;

@@ -4,7 +4,7 @@
 typedef struct {
     kl_peer table;
     kl_host *host;
-    pipeline line;
+    desk desk;
     KL_VECTOR(kl_message) held; /* until it is known which process leads */
     int (*lead)(kl_host *host, const void *data);
     const void *data;
@@ -12,7 +12,7 @@ typedef struct {
 
 static bool hold(void *data, kl_severity severity, kl_span where, const char *text) {
     peer *p = data;
-    kl_message message = {severity, where, kl_arena_format(p->host->arena, "%s", text), false, false};
+    kl_message message = {.severity = severity, .where = where, .text = kl_arena_format(p->host->arena, "%s", text)};
     return !message.text || !KL_APPEND(p->host->arena, p->held, message);
 }
 
@@ -23,15 +23,12 @@ static int take_lead(const kl_peer *self) {
     return p->lead(kl_fault_status(p->host->context) == KL_OK ? p->host : NULL, p->data);
 }
 
-/* The request is checked where the study is. */
 static kl_status fulfil(const kl_peer *self, kl_context *context, kl_parcel order, kl_buffer *reply) {
-    kl_host own = *((const peer *)self)->host;
-    own.request_checked = true;
-    return order_fulfil(&own, &((const peer *)self)->line, context, order, false, reply);
+    return kl_project_fulfil(context, &((const peer *)self)->desk.project, order, reply);
 }
 
 static kl_assistant *assist(const kl_peer *self, kl_arena *arena, kl_parcel address) {
-    return address_visit(((const peer *)self)->host, &((const peer *)self)->line, arena, address);
+    return desk_visit(&((const peer *)self)->desk, arena, address);
 }
 
 /* It is looked for even after a fault, which stays, so that one process can tell that for all. */
@@ -53,13 +50,14 @@ int kl_host_join(kl_context *context, const kl_request *request, int (*lead)(kl_
     if (!host) return lead(NULL, data);
     peer p = {{.lead = take_lead, .fulfil = fulfil, .assist = assist}, host, .lead = lead, .data = data};
     kl_context_divert(context, hold, &p);
-    if (host_set_up(host) == KL_OK && solve_read_pipeline(host, &p.line) == KL_OK)
+    if (host_set_up(host) == KL_OK && solve_open_desk(&p.desk, host) == KL_OK)
         p.table.identity = describe_request(host, true);
     const plugin *runner = find_runner(host);
     kl_context_divert(context, NULL, NULL);
     p.table.has_threads = settings_value(host, "--threads", host->request.threads, "run", "threads").source != NULL;
     p.table.has_memory = settings_value(host, "--memory", host->request.memory, "run", "memory").source != NULL;
     host->helpers = runner ? runner->runner.helpers : NULL;
+    p.desk.project.has_helpers = host->helpers != NULL;
     int status = runner && runner->runner.join ? runner->runner.join(context, &p.table) : take_lead(&p.table);
     kl_host_close(host);
     return status;

@@ -46,7 +46,7 @@ static kl_status check_model(const plan *p, const plugin *solver) {
         return kl_decline(p->context, "it needs a model with the property `%s`%s%s", need, why ? ", but " : "",
                           why ? why : "");
     }
-    for (size_t i = 0; i < model->features.count; i++)
+    for (size_t i = 0; i < model->features.count && !has_word(solver->solver.knows, KL_ANY_FEATURE, 1); i++)
         if (!has_word(solver->solver.knows, model->features.items[i], strlen(model->features.items[i])))
             return kl_decline(p->context, "it does not know the feature `%s`, which the model uses",
                               model->features.items[i]);
@@ -97,12 +97,23 @@ static kl_status put_product(plan *p, const char *type, product made) {
     return kept && kl_map_put(p->arena, &p->products, type, kept) ? KL_OK : kl_failure(p->context);
 }
 
+/* Another process can build only the problem that the pipeline began with. */
+static kl_status lend_helpers(const plan *p, kl_stage *work) {
+    if (!p->host->address.bytes || p->problem != p->original) return KL_OK;
+    kl_buffer out = {.context = p->context};
+    kl_parcel_put_text(&out, work->name);
+    kl_buffer_add(&out, p->host->address.bytes, p->host->address.length);
+    work->helpers = p->host->helpers;
+    work->address = kl_parcel_keep(p->arena, &out);
+    return kl_fault_status(p->context);
+}
+
 static kl_status call_solver(plan *p, const stage *s, const void *input, bool named) {
     kl_arena *report = p->host->arena;
     size_t count = count_accepted(p, s->solver);
     const kl_reward **rewards = KL_ARRAY(p->arena, const kl_reward *, count);
     kl_answer **answers = KL_ARRAY(p->arena, kl_answer *, count);
-    kl_step *step = KL_NEW(report, kl_step);
+    kl_stage_record *step = KL_NEW(report, kl_stage_record);
     if (!rewards || !answers || !step) return kl_failure(p->context);
     for (size_t i = 0, k = 0; k < count; i++) {
         if (!accepts(p, s->solver, i)) continue;
@@ -120,8 +131,7 @@ static kl_status call_solver(plan *p, const stage *s, const void *input, bool na
                      .facts = &step->facts,
                      .tables = &p->run->tables,
                      .name = s->solver->name};
-    if (p->host->address.bytes && s->solver->solver.assist && p->problem == p->original)
-        KL_TRY(address_give(p->host, p->arena, &work));
+    if (s->solver->solver.assist) KL_TRY(lend_helpers(p, &work));
     double start = kl_seconds();
     kl_status status = s->solver->solver.run(p->context, &work);
     step->plugin = s->solver->name;
@@ -137,7 +147,7 @@ static kl_status call_solver(plan *p, const stage *s, const void *input, bool na
     /* What a stage answered before it gave up still stands. */
     if (status != KL_FAILED) KL_TRY(take_answers(p, s, &work, named && status == KL_OK));
     if (status != KL_OK) return kl_raise(p->context, status, KL_NOWHERE, "it gave no reason");
-    if (!KL_APPEND(report, p->run->steps, step)) return kl_failure(p->context);
+    if (!KL_APPEND(report, p->run->stages, step)) return kl_failure(p->context);
     return s->solver->solver.gives ? put_product(p, s->solver->solver.gives, (product){.data = work.output}) : KL_OK;
 }
 

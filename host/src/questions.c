@@ -45,7 +45,7 @@ kl_problem *questions_problem(experiment *e, size_t index) {
     return problem;
 }
 
-static kl_status want(const experiment *e, question *q, kl_measure *measure) {
+static kl_status want(const experiment *e, kl_question *q, kl_measure *measure) {
     for (size_t i = 0; i < q->wanted.count && e->host->measure_arguments.count; i++)
         if (q->wanted.items[i] == measure) return KL_OK;
     if (!kl_problem_translate(q->problem, measure)) {
@@ -78,7 +78,7 @@ static kl_measure *declare_argument(const experiment *e, kl_problem *problem, kl
 }
 
 /* A part's own measure is known by its short name too, where a composition carries it over. */
-static kl_status want_carried(const experiment *e, question *q, const kl_measure *original, bool *found) {
+static kl_status want_carried(const experiment *e, kl_question *q, const kl_measure *original, bool *found) {
     for (size_t k = 0; k < q->problem->model->measures.count; k++) {
         kl_measure *carried = q->problem->measures.items[k].value;
         size_t length = strlen(carried->name), own = strlen(original->name);
@@ -91,7 +91,7 @@ static kl_status want_carried(const experiment *e, question *q, const kl_measure
     return KL_OK;
 }
 
-static kl_status want_by_name(const experiment *e, const questions *all, kl_span name) {
+static kl_status want_by_name(const experiment *e, const kl_questions *all, kl_span name) {
     kl_spelling spelling = {.wanted = kl_span_copy(e->arena, name)};
     bool found = false;
     for (size_t i = 0; spelling.wanted && i < all->count; i++) {
@@ -110,7 +110,7 @@ static kl_status want_by_name(const experiment *e, const questions *all, kl_span
                          : kl_fault_append(e->context, "; to ask a new one, write --measure 'NAME = steady(...)'");
 }
 
-static kl_status want_arguments(const experiment *e, const questions *all, question *target) {
+static kl_status want_arguments(const experiment *e, const kl_questions *all, kl_question *target) {
     const kl_host *host = e->host;
     kl_measure **fresh = KL_ARRAY(e->arena, kl_measure *, host->measure_arguments.count);
     if (!fresh) return kl_failure(e->context);
@@ -124,7 +124,7 @@ static kl_status want_arguments(const experiment *e, const questions *all, quest
 }
 
 /* A part's own measures are reported on the composition, and not again on the part alone. */
-static kl_status want_all(const experiment *e, question *q, size_t index, bool suggestions) {
+static kl_status want_all(const experiment *e, kl_question *q, size_t index, bool suggestions) {
     const instance *built = &e->instances[index];
     size_t first = built->is_part && index != e->host->target ? built->model->measures.count : 0;
     for (size_t i = 0; i < q->problem->measures.count; i++) {
@@ -135,12 +135,12 @@ static kl_status want_all(const experiment *e, question *q, size_t index, bool s
     return KL_OK;
 }
 
-kl_status questions_gather(experiment *e, questions *all) {
+kl_status questions_gather(experiment *e, kl_questions *all) {
     const kl_host *host = e->host;
     size_t first = host->request.model ? host->target : 0,
            end = host->request.model ? host->target + 1 : host->blueprints.count;
     for (size_t i = first; i < end; i++) {
-        question q = {.problem = questions_problem(e, i), .built = &e->instances[i]};
+        kl_question q = {.problem = questions_problem(e, i), .origin = &e->instances[i]};
         if (!q.problem || !KL_APPEND(e->arena, *all, q)) return kl_failure(e->context);
     }
     if (host->measure_arguments.count) return want_arguments(e, all, &all->items[host->target - first]);
@@ -152,7 +152,7 @@ kl_status questions_gather(experiment *e, questions *all) {
     return wanted ? KL_OK : want_all(e, &all->items[host->target - first], host->target, true);
 }
 
-static kl_status select_on(experiment *e, size_t index, const kl_topic *topic, question *q) {
+static kl_status select_on(experiment *e, size_t index, const kl_topic *topic, kl_question *q) {
     const kl_host *host = e->host;
     bool is_new = !q->problem;
     if (is_new && !(q->problem = questions_problem(e, index))) return kl_failure(e->context);
@@ -165,12 +165,13 @@ static kl_status select_on(experiment *e, size_t index, const kl_topic *topic, q
                    : kl_fail(e->context, KL_NOWHERE, "`%s` has no measure `%s`", topic->model, topic->measure);
 }
 
-kl_status questions_select(experiment *e, const kl_topic *const *topics, size_t count, questions *all) {
+kl_status questions_select(experiment *e, const kl_topic *const *topics, size_t count, kl_questions *all) {
     if (count == 0) return questions_gather(e, all);
     for (size_t i = 0; i < e->host->blueprints.count; i++) {
-        question q = {.built = &e->instances[i]};
+        kl_question q = {.origin = &e->instances[i]};
         for (size_t k = 0; k < count; k++)
-            if (strcmp(topics[k]->model, q.built->blueprint->name) == 0) KL_TRY(select_on(e, i, topics[k], &q));
+            if (strcmp(topics[k]->model, e->host->blueprints.items[i]->name) == 0)
+                KL_TRY(select_on(e, i, topics[k], &q));
         if (q.problem && !KL_APPEND(e->arena, *all, q)) return kl_failure(e->context);
     }
     return KL_OK;

@@ -6,13 +6,12 @@
 #include "sections.h"
 
 #include <klein/host.h>
-#include <klein/journal.h>
+#include <klein/project.h>
 
 /* A parameter that the user has set. */
 typedef struct {
     kl_axis values;
     bool from_command_line;
-    bool is_varied; /* it tells experiments apart */
 } axis;
 
 /* A model of the project. */
@@ -36,7 +35,7 @@ typedef struct {
     bool is_alone;              /* what its stages do not answer goes to no other solver, and is no failure */
 } pipeline;
 
-/* A job works on a copy that has a context, an arena and axes of its own. */
+/* An experiment works on a copy that has a context, an arena and axes of its own. */
 struct kl_host {
     kl_context *context;
     kl_arena *arena;
@@ -49,7 +48,6 @@ struct kl_host {
     KL_VECTOR(blueprint *) blueprints;
     KL_VECTOR(kl_span) measure_arguments;
     size_t target; /* the blueprint that is solved */
-    bool request_checked;
     plugin *writer, *exporter;
     kl_journal *journal; /* may be NULL */
 
@@ -76,7 +74,7 @@ blueprint *project_find_model(const kl_host *host, kl_span name, size_t *index);
 /* axes.c: the values that the user gives to parameters. */
 kl_status axes_read(kl_host *host);
 axis *axes_find(const kl_host *host, const char *name, size_t *index);
-
+kl_status axes_list(const kl_host *host, const kl_axis *const **axes, size_t *count);
 axis *axes_add(kl_host *host, kl_span name, size_t *index); /* finds it, or adds one whose value is NaN */
 
 /* One value for each axis, and all that is built for them. */
@@ -123,24 +121,16 @@ kl_options *options_from_section(kl_arena *arena, const plugin *p, const ini_sec
 /* The parameter that a `set.` key names. It has no source for any other key. */
 kl_span setting_target(kl_span key);
 
-/* questions.c: which measures are wanted, on which models. */
-typedef struct {
-    kl_problem *problem;
-    instance *built;
-    KL_VECTOR(kl_measure *) wanted;
-} question;
-
-typedef KL_VECTOR(question) questions;
-
-kl_status questions_gather(experiment *e, questions *all);
-kl_status questions_select(experiment *e, const kl_topic *const *topics, size_t count, questions *all);
+/* questions.c: which measures are wanted, on which models. A question's origin is its instance. */
+kl_status questions_gather(experiment *e, kl_questions *all);
+kl_status questions_select(experiment *e, const kl_topic *const *topics, size_t count, kl_questions *all);
 kl_problem *questions_problem(experiment *e, size_t index); /* with every measure declared, and none translated */
 
 /* unused.c: fails where the user has set a parameter that nothing has. */
 kl_status unused_check(experiment *e);
 
-/* The same, and where there is no measure; once, since every experiment would have these faults. */
-kl_status request_check(experiment *e, const questions *all);
+/* The same, and where there is no measure. */
+kl_status request_check(const kl_questions *all);
 
 /* Sets an option to what a flag gave, if it gave anything. */
 kl_status set_from_flag(const kl_host *host, kl_options *options, const char *flag, const char *key, const char *value);
@@ -166,46 +156,25 @@ typedef struct {
 kl_status planner_deliver(kl_host *host, const pipeline *line, const kl_problem *problem, const delivery *to);
 bool has_word(const char *words, const char *word, size_t length); /* in a list with spaces, which may be NULL */
 
-/* Some experiments, and what is wanted of each: the topics, or with none what the user asked for. */
+/* desk.c: the project under one pipeline. It must not move once it is open. */
 typedef struct {
-    const pipeline *line;
-    const kl_topic *const *topics;
-    size_t topic_count;
-    const double *points;
-    size_t count;
-} assignment;
+    kl_project project;
+    kl_host *host;
+    pipeline line;
+} desk;
 
-/* experiment.c: solves experiments, together where their models are the same. A fault in one is kept in its record.
- * What plugins say is kept there too, and is also shown at once if `is_live`. */
-kl_status experiments_run(kl_host *host, const assignment *a, bool is_live, kl_run_record **runs);
-const kl_problem *experiments_pose(kl_host *host, const assignment *a, size_t index); /* one question of them all */
-bool questions_alike(const question *p, const question *q);
+kl_status desk_open(desk *d, kl_host *host, kl_span pipeline_text);
 
-/* groups.c: sorts experiments into groups that differ only where no model looks, by giving each a number from 0. With
- * several, it also checks the request. */
-kl_status groups_find(kl_host *host, const assignment *a, size_t *groups);
-
-/* orders.c: an assignment as bytes, and the work on one. The reply is a run for each point. */
-void order_write(const kl_host *host, const assignment *a, kl_buffer *out);
-kl_status order_fulfil(const kl_host *host, const pipeline *line, kl_context *context, kl_parcel order, bool is_live,
-                       kl_buffer *reply);
-
-/* An address tells another process how to come by a stage's problem: the solver, an order and one of its questions. */
-kl_parcel address_write(const kl_host *host, kl_arena *arena, const assignment *a, size_t index);
-kl_status address_give(const kl_host *host, kl_arena *arena, kl_stage *work);
-kl_assistant *address_visit(const kl_host *host, const pipeline *line, kl_arena *arena, kl_parcel address);
-
-/* batch.c: has a runner do an assignment. */
-kl_status batch_run(kl_host *host, const plugin *runner, const assignment *a, bool is_quiet, kl_run_record **runs);
-void batch_tell(const kl_host *host, kl_context *context, const kl_run_record *run); /* what is not yet shown */
+/* A stage's address is its solver's name, and then the address of its problem. */
+kl_assistant *desk_visit(const desk *d, kl_arena *arena, kl_parcel address);
 
 /* survey.c */
-const kl_survey *survey_take(kl_host *host, const double *point);
+const kl_survey *survey_take(kl_host *host, const double *point, bool is_checked);
 
 /* solve.c: fills what every study is given, and notes the origin of its report. */
 kl_status laboratory_open(kl_host *host, const plugin *study, const ini_section *section, kl_laboratory *table);
 const kl_report *laboratory_close(const kl_host *host, kl_report *report);
-kl_status solve_read_pipeline(kl_host *host, pipeline *line);
+kl_status solve_open_desk(desk *d, kl_host *host);
 plugin *solve_find_runner(kl_host *host);
 const char *describe_request(const kl_host *host, bool with_paths);
 
@@ -213,13 +182,9 @@ const char *describe_request(const kl_host *host, bool with_paths);
 const kl_report *inspect(kl_host *host, kl_status (*look)(kl_report *report, experiment *e, const void *data),
                          const void *data);
 
-/* Runs a pipeline on the model with no reward, and reports what its stages say. */
-kl_status inspect_with(kl_report *report, experiment *e, const pipeline *line);
-
-/* tree.c: for the check command. With a problem, the symmetry is what its rewards leave. */
-enum { MOST_ROWS = 100 }; /* of a table; the counts are among the facts */
-void list_composition(kl_report *report, const experiment *e, const kl_model *model);
-bool print_symmetry(kl_buffer *out, const kl_model *model, const kl_problem *problem);
+/* Runs a pipeline on a problem, by default the model with no reward, and reports what its stages
+ * say. */
+kl_status inspect_with(kl_report *report, experiment *e, const pipeline *line, kl_problem *problem);
 
 /* host.c */
 kl_host *host_create(kl_context *context, const kl_request *request);

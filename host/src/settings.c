@@ -19,7 +19,8 @@ static const struct {
 } KINDS[] = {
     {"plugins", NEVER, true, (const char *const[]){"path*", "load*", "disable*", NULL}},
     {"run", NEVER, true, (const char *const[]){"model", "pipeline", "seed", "threads", "memory", "runner", NULL}},
-    {"defaults", NEVER, true, (const char *const[]){"study", "format", "compare", "check", "trace", NULL}},
+    {"defaults", NEVER, true,
+     (const char *const[]){"study", "format", "compare", "check", "check-explore", "trace", NULL}},
     {"auto", NEVER, true, (const char *const[]){"prefer*", "fallback*", "make*", NULL}},
     {"pipeline", ALWAYS, true, NULL},
     {"parameters", NEVER, false, NULL},

@@ -6,45 +6,44 @@
 typedef struct {
     kl_laboratory table;
     kl_laboratory *own; /* the table, to be changed */
-    kl_host *host;
-    pipeline line;
-    plugin *runner;
+    desk *desk;
 } laboratory;
 
 static kl_status solve_points(const kl_laboratory *self, const double *points, size_t count, kl_run_record **runs) {
-    const laboratory *lab = (const laboratory *)self;
-    return batch_run(lab->host, lab->runner, &(assignment){&lab->line, NULL, 0, points, count}, false, runs);
+    desk *d = ((const laboratory *)self)->desk;
+    return kl_project_dispatch(d->host->arena, &d->project, &(kl_assignment){NULL, 0, points, count}, false, runs);
 }
 
 static kl_status ask(const kl_laboratory *self, const kl_topic *const *topics, size_t topic_count, const double *points,
                      size_t count, kl_run_record **runs) {
-    const laboratory *lab = (const laboratory *)self;
-    return batch_run(lab->host, lab->runner, &(assignment){&lab->line, topics, topic_count, points, count}, true, runs);
+    desk *d = ((const laboratory *)self)->desk;
+    return kl_project_dispatch(d->host->arena, &d->project, &(kl_assignment){topics, topic_count, points, count}, true,
+                               runs);
 }
 
 static void tell(const kl_laboratory *self, const kl_run_record *run) {
-    const kl_host *host = ((const laboratory *)self)->host;
-    batch_tell(host, host->context, run);
-}
-
-static kl_status list_axes(const kl_host *host, kl_laboratory *table) {
-    const kl_axis **axes = KL_ARRAY(host->arena, const kl_axis *, host->axes.count);
-    if (!axes) return kl_failure(host->context);
-    for (size_t i = 0; i < host->axes.count; i++) axes[i] = &host->axes.items[i]->values;
-    table->axes = axes;
-    table->axis_count = host->axes.count;
-    return KL_OK;
+    const desk *d = ((const laboratory *)self)->desk;
+    kl_project_tell(d->host->context, &d->project, run);
 }
 
 static kl_status vary(const kl_laboratory *self, kl_span name, size_t *index) {
     const laboratory *lab = (const laboratory *)self;
-    axis *found = axes_add(lab->host, name, index);
-    if (found) found->is_varied = true;
-    return found ? list_axes(lab->host, lab->own) : kl_failure(lab->host->context);
+    kl_project *project = &lab->desk->project;
+    axis *found = axes_add(lab->desk->host, name, index);
+    if (!found) return kl_failure(lab->desk->host->context);
+    found->values.is_varied = true;
+    project->is_checked &= *index < project->axis_count;
+    KL_TRY(axes_list(lab->desk->host, &project->axes, &project->axis_count));
+    lab->own->axes = project->axes;
+    lab->own->axis_count = project->axis_count;
+    return KL_OK;
 }
 
 static const kl_survey *survey(const kl_laboratory *self, const double *point) {
-    return survey_take(((const laboratory *)self)->host, point);
+    desk *d = ((const laboratory *)self)->desk;
+    const kl_survey *taken = survey_take(d->host, point, d->project.is_checked);
+    d->project.is_checked |= taken != NULL;
+    return taken;
 }
 
 static void add_words(kl_buffer *out, const char *flag, const char *const *words, size_t most) {
@@ -77,7 +76,7 @@ const char *describe_request(const kl_host *host, bool with_paths) {
 kl_status laboratory_open(kl_host *host, const plugin *study, const ini_section *section, kl_laboratory *table) {
     table->options = options_from_section(host->arena, study, section, (const char *[]){"plugin", NULL});
     table->report = table->options ? report_create(host) : NULL;
-    return table->report ? list_axes(host, table) : kl_failure(host->context);
+    return table->report ? axes_list(host, &table->axes, &table->axis_count) : kl_failure(host->context);
 }
 
 const kl_report *laboratory_close(const kl_host *host, kl_report *report) {
@@ -90,9 +89,8 @@ const kl_report *laboratory_close(const kl_host *host, kl_report *report) {
     return noted ? report : NULL;
 }
 
-kl_status solve_read_pipeline(kl_host *host, pipeline *line) {
-    if (!has_file(host)) return kl_failure(host->context);
-    return pipeline_read(host, settings_value(host, "--pipeline", host->request.pipeline, "run", "pipeline"), line);
+kl_status solve_open_desk(desk *d, kl_host *host) {
+    return desk_open(d, host, settings_value(host, "--pipeline", host->request.pipeline, "run", "pipeline"));
 }
 
 plugin *solve_find_runner(kl_host *host) {
@@ -103,19 +101,24 @@ plugin *solve_find_runner(kl_host *host) {
 const kl_report *kl_host_solve(kl_host *host) {
     const ini_section *section = settings_section(host, "study", NULL);
     kl_span name = ini_value(section, "plugin");
+    desk d;
     laboratory lab = {.table = {.solve = solve_points, .ask = ask, .tell = tell, .vary = vary, .survey = survey},
                       .own = &lab.table,
-                      .host = host};
-    if (solve_read_pipeline(host, &lab.line) != KL_OK) return NULL;
+                      .desk = &d};
+    if (solve_open_desk(&d, host) != KL_OK) return NULL;
     const plugin *study = catalog_get(&host->catalog, KL_STUDY,
                                       name.source ? name : settings_value(host, NULL, NULL, "defaults", "study"));
-    lab.runner = study ? solve_find_runner(host) : NULL;
-    if (!lab.runner || laboratory_open(host, study, section, &lab.table) != KL_OK) return NULL;
+    const plugin *runner = study ? solve_find_runner(host) : NULL;
+    if (!runner || laboratory_open(host, study, section, &lab.table) != KL_OK) return NULL;
     if (host->request.output && !host->journal &&
         !(host->journal = kl_journal_open(host->arena, kl_arena_format(host->arena, "%s.journal", host->request.output),
                                           describe_request(host, true), own_settings(host), host->request.resume)))
         return NULL;
+    d.project.runner = &runner->runner;
+    d.project.runner_name = runner->name;
+    d.project.journal = host->journal;
+    d.project.has_helpers = host->helpers != NULL;
     return study->study.conduct(host->context, &lab.table) == KL_OK ? laboratory_close(host, lab.table.report) : NULL;
 }
 
-void kl_host_forget(kl_host *host) { kl_journal_discard(host->journal); }
+void kl_host_discard_journal(kl_host *host) { kl_journal_discard(host->journal); }

@@ -64,11 +64,11 @@ kl_status unused_check(experiment *e) {
     return KL_OK;
 }
 
-kl_status request_check(experiment *e, const questions *all) {
-    if (e->host->request_checked) return KL_OK;
+kl_status request_check(const kl_questions *all) {
+    experiment *e = ((const instance *)all->items[0].origin)->experiment;
     KL_TRY(unused_check(e));
-    for (size_t i = 0; i < all->count; i++) e->host->request_checked |= all->items[i].wanted.count > 0;
-    if (e->host->request_checked) return KL_OK;
+    for (size_t i = 0; i < all->count; i++)
+        if (all->items[i].wanted.count) return KL_OK;
     return kl_fail(
         e->context, KL_NOWHERE,
         "%s has no measure: ask for one, as in --measure 'm = steady(...)', or see what it has with `klein check`",

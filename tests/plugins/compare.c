@@ -102,18 +102,20 @@ Test(compare, a_record_survives_as_bytes_and_a_cut_one_is_refused) {
     kl_arena *arena = test_arena();
     kl_context *context = kl_arena_context(arena);
     kl_run_record run = {.pipeline = "p", .outcome = KL_RUN_SHORT};
-    kl_result result = {"m", "model", {.kind = KL_CONFIDENCE, .value = -0.1, .above = INFINITY, .shortfall = "cap"}};
+    kl_result result = {.measure = "m",
+                        .model = "model",
+                        .answer = {.kind = KL_CONFIDENCE, .value = -0.1, .above = INFINITY, .shortfall = "cap"}};
     kl_table *table = kl_tables_add(arena, &run.tables, "t", (const char *[]){"a", "b", NULL});
     cr_assert(KL_APPEND(arena, run.results, &result) && kl_table_text(arena, table, "é") &&
               kl_table_number(arena, table, 3));
     kl_buffer bytes = {.context = context};
-    kl_put_run(&bytes, &run);
-    const kl_run_record *copy = kl_get_run(arena, &(kl_parcel){.bytes = bytes.bytes, .length = bytes.length});
+    kl_parcel_put_run(&bytes, &run);
+    const kl_run_record *copy = kl_parcel_get_run(arena, &(kl_parcel){.bytes = bytes.bytes, .length = bytes.length});
     cr_assert_not_null(copy);
     cr_expect(copy->results.items[0]->answer.value == -0.1 && isinf(copy->results.items[0]->answer.above));
     cr_expect_str_eq(copy->tables.items[0]->cells.items[0].text, "é");
     for (size_t length = 0; length < bytes.length; length++) {
-        cr_expect_null(kl_get_run(arena, &(kl_parcel){.bytes = bytes.bytes, .length = length}));
+        cr_expect_null(kl_parcel_get_run(arena, &(kl_parcel){.bytes = bytes.bytes, .length = length}));
         kl_fault_clear(context);
     }
     kl_buffer_free(&bytes);

@@ -37,10 +37,11 @@ static kl_run_record *add_run(kl_report *report, const char *name, double x, kl_
     kl_arena *arena = report->arena = test_arena();
     kl_run_record *run = KL_NEW(arena, kl_run_record);
     run->pipeline = name;
-    cr_assert(
-        kl_facts_number(arena, &run->parameters, name, x) &&
-        KL_APPEND(arena, run->results, kl_arena_copy(arena, &(kl_result){name, name, answer}, 1, sizeof(kl_result))) &&
-        KL_APPEND(arena, report->runs, run));
+    cr_assert(kl_facts_number(arena, &run->parameters, name, x) &&
+              KL_APPEND(arena, run->results,
+                        kl_arena_copy(arena, &(kl_result){.measure = name, .model = name, .answer = answer}, 1,
+                                      sizeof(kl_result))) &&
+              KL_APPEND(arena, report->runs, run));
     return run;
 }
 
@@ -155,13 +156,13 @@ Test(html, every_text_of_a_report_is_escaped) {
     const char *name = "<x>&\"'\xFF\x01\xC2\x85\xE2\x80\xAE\n\u00E9";
     kl_arena *arena = test_arena();
     kl_report report = {0};
-    kl_step step = {.plugin = name, .model = name};
+    kl_stage_record step = {.plugin = name, .model = name};
     for (int i = 0; i < 6; i++) {
         kl_answer answer = i ? bound(i, 0.1) : (kl_answer){.reason = name};
         answer.shortfall = name;
         kl_run_record *run = add_run(&report, name, i % 3, answer);
         run->pipeline = TEXT("%s%d", name, i / 3), run->reason = TEXT("%s!", name);
-        cr_assert(KL_APPEND(arena, run->steps, &step) &&
+        cr_assert(KL_APPEND(arena, run->stages, &step) &&
                   kl_facts_text(arena, &run->parameters, TEXT("%s!", name), name));
         for (int history = 0; history < 2; history++) {
             kl_table *table = kl_tables_add(arena, &run->tables, name, (const char *[]){name, name, NULL});

@@ -129,7 +129,7 @@ Test(expressions, enclosures_hold) {
                                       machine->state[i] + random_below(&seed, 4) / 3.0};
         }
         machine->fault = NULL;
-        double value = kl_run(code, machine);
+        double value = kl_code_run(code, machine);
         kl_interval range = kl_code_enclose(code, ranges);
         if (machine->fault || isnan(range.lower)) continue;
         cr_assert(range.lower <= value && value <= range.upper, "round %d: %g is outside %g..%g", round, value,

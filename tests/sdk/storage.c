@@ -62,17 +62,17 @@ Test(storage, packed_states_survive_widening) {
         for (size_t i = 0; i < VARIABLES; i++)
             states[s][i] = random_below(&seed, 1U << s / 16) * (i % 4 == 1 && s % 2 ? -1 : i % 4 == 2 ? 0.1 : 1) + 0.0;
         states[s][0] = s;
-        for (uint32_t slot; (slot = kl_pack(packing, states[s], key)) != KL_FITS;)
+        for (uint32_t slot; (slot = kl_state_pack(packing, states[s], key)) != KL_FITS;)
             cr_assert(kl_packing_widen(packing, slot, states[s][slot], 1e6) == KL_OK);
         cr_assert(kl_store_widen(store, kl_packing_words(packing)) == KL_OK &&
                   kl_store_add(store, key, 1, &number) == KL_OK && number == s);
     }
     double state[VARIABLES];
-    kl_unpack(packing, store->keys, state);
+    kl_state_unpack(packing, store->keys, state);
     for (uint32_t s = 1; s < STATES; s++) {
-        kl_unpack_changes(packing, store->keys + (s - 1) * store->words, store->keys + s * store->words, state);
+        kl_state_unpack_changes(packing, store->keys + (s - 1) * store->words, store->keys + s * store->words, state);
         for (size_t i = 0; i < VARIABLES; i++) cr_assert(state[i] == states[s][i]);
-        cr_assert(kl_pack(packing, state, key) == KL_FITS && kl_store_find(store, key) == s);
+        cr_assert(kl_state_pack(packing, state, key) == KL_FITS && kl_store_find(store, key) == s);
     }
     cr_expect(store->words > 4);
     kl_store_destroy(store);

@@ -127,8 +127,9 @@ static void add_state(const walk *w, size_t chosen) {
 /* Runs code for the sake of the callbacks in it. A delay is no value, so only its parameters are run. */
 static void exercise(const kl_code *code, kl_machine *machine) {
     if (!code || !(code->reads & KL_CALLS_BACK)) return;
-    if (code->sort != KL_SORT_DELAY) kl_run(code, machine);
-    else if (code->op == KL_OP_IF) exercise(code->operands[kl_run(code->operands[0], machine) != 0 ? 1 : 2], machine);
+    if (code->sort != KL_SORT_DELAY) kl_code_run(code, machine);
+    else if (code->op == KL_OP_IF)
+        exercise(code->operands[kl_code_run(code->operands[0], machine) != 0 ? 1 : 2], machine);
     else if (code->op == KL_OP_DELAY)
         for (uint32_t i = 0; i < code->count; i++) exercise(code->operands[i], machine);
 }
@@ -137,13 +138,13 @@ static void complete(const walk *w, const kl_action *action, size_t chosen) {
     const kl_code *codes[] = {action->delay, action->effort, action->speed, action->policy,
                               action->rank,  action->weight, action->group};
     for (size_t k = 0; k < KL_COUNT(codes); k++) exercise(codes[k], w->machine);
-    if (action->rate && kl_run(action->rate, w->machine) == 0) return;
+    if (action->rate && kl_code_run(action->rate, w->machine) == 0) return;
     expect_no_fault(w, action, kl_action_cases(w->context, w->model, action, w->machine, w->chances));
     for (size_t k = 0; k < action->cases.count; k++) {
         const kl_case *item = action->cases.items[k];
         if (w->chances[k] == 0) continue;
         w->machine->event = &item->labels;
-        if (item->effect) kl_run(item->effect, w->machine);
+        if (item->effect) kl_code_run(item->effect, w->machine);
         for (size_t i = 0; i < w->model->actions.count; i++)
             exercise(w->model->actions.items[i]->interrupt, w->machine);
         expect_no_fault(w, action, KL_OK);
@@ -158,7 +159,7 @@ static size_t find_enabled(const walk *w, bool timed) {
     for (uint32_t i = 0; i < w->model->actions.count; i++) {
         const kl_action *action = w->model->actions.items[i];
         if ((action->delay != NULL) != timed) continue;
-        if (!action->enabled || kl_run(action->enabled, w->machine) != 0) w->ready[count++].action = i;
+        if (!action->enabled || kl_code_run(action->enabled, w->machine) != 0) w->ready[count++].action = i;
         expect_no_fault(w, action, KL_OK);
     }
     return count;
@@ -171,7 +172,7 @@ static void leave_state(const walk *w, size_t chosen) {
         return;
     }
     size_t count = find_enabled(w, false);
-    if (count) expect_no_fault(w, NULL, kl_contend(w->context, w->model, w->machine, w->ready, &count));
+    if (count) expect_no_fault(w, NULL, kl_contenders_choose(w->context, w->model, w->machine, w->ready, &count));
     if (!count) count = find_enabled(w, true);
     for (size_t i = 0; i < count; i++) complete(w, w->model->actions.items[w->ready[i].action], chosen);
 }

@@ -63,8 +63,11 @@ static const kl_report *conduct(const char *repair, session *s) {
     const kl_report *report = solve(*s = watch_open(project(repair, tested.name)));
     if (report || watched.status == KL_CANCELLED) return report;
     observations first = watched;
-    session other = watch_open(project(repair, tested.name));
-    if (other.host) report = kl_host_compare(other.host, (const char *[]){"direct", "gauss-seidel", NULL}, NULL, NULL);
+    static const char *const pipelines[] = {"direct", "gauss-seidel", NULL};
+    kl_request request = project(repair, tested.name);
+    request.pipelines = pipelines;
+    session other = watch_open(request);
+    if (other.host) report = kl_host_compare(other.host);
     if (!report && watched.status != KL_CANCELLED) watched = first;
     return report;
 }

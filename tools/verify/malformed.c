@@ -46,8 +46,8 @@ void check_mutations(const void *path) {
 static void try_recognising(const char *text) {
     kl_formalism formalism = {0};
     kl_measures measures = {0};
-    if (tested.kind == KL_FORMALISM) kl_table_copy(&formalism, sizeof formalism, plugin_loaded()->table);
-    else kl_table_copy(&measures, sizeof measures, plugin_loaded()->table);
+    if (tested.kind == KL_FORMALISM) kl_sized_copy(&formalism, sizeof formalism, plugin_loaded()->table);
+    else kl_sized_copy(&measures, sizeof measures, plugin_loaded()->table);
     int (*recognise)(kl_span) = formalism.recognise ? formalism.recognise : measures.recognise;
     int sureness =
         recognise ? recognise(kl_source_span(kl_source_from_text(kl_arena_context(arena), "text", text))) : 0;

@@ -17,7 +17,7 @@ typedef struct {
 /* A stage that answers nothing itself is judged by what the usual solvers make of its output. */
 static bool only_transforms(void) {
     kl_solver solver;
-    kl_table_copy(&solver, sizeof solver, plugin_loaded()->table);
+    kl_sized_copy(&solver, sizeof solver, plugin_loaded()->table);
     return !solver.declines;
 }
 

@@ -135,7 +135,7 @@ static kl_status write_object(kl_context *context, const char *type, const void 
 session watch_open(kl_request request) {
     static table own;
     kl_plugin as = *plugin_loaded();
-    kl_table_copy(&real, sizeof real, as.table);
+    kl_sized_copy(&real, sizeof real, as.table);
     own = real;
     as.table = &own;
     switch (as.kind) {

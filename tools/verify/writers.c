@@ -11,7 +11,7 @@ static const char ODD[] = "a,\"b\"\t<i>&'\\ %s%s%s%n |\n\xC3\xA9\xE2\x82\xAC";
 
 static kl_writer table_of(void) {
     kl_writer writer;
-    kl_table_copy(&writer, sizeof writer, plugin_loaded()->table);
+    kl_sized_copy(&writer, sizeof writer, plugin_loaded()->table);
     return writer;
 }
 
@@ -34,12 +34,12 @@ static kl_report *report_of(const char *name, kl_answer answer, size_t runs) {
     for (size_t i = 0; i < runs; i++) {
         kl_run_record *run = add_run(report, name);
         kl_result *result = need(KL_NEW(arena, kl_result));
-        kl_step *step = need(KL_NEW(arena, kl_step));
-        *result = (kl_result){name, name, answer};
-        *step = (kl_step){.plugin = name, .model = name, .seconds = 0.5};
+        kl_stage_record *step = need(KL_NEW(arena, kl_stage_record));
+        *result = (kl_result){.measure = name, .model = name, .answer = answer};
+        *step = (kl_stage_record){.plugin = name, .model = name, .seconds = 0.5};
         kl_facts_text(arena, &step->facts, name, name);
         if (answer.kind == KL_UNANSWERED) run->outcome = KL_RUN_FAILED, run->reason = name;
-        need(KL_APPEND(arena, run->results, result) && KL_APPEND(arena, run->steps, step) ? run : NULL);
+        need(KL_APPEND(arena, run->results, result) && KL_APPEND(arena, run->stages, step) ? run : NULL);
     }
     return report;
 }

@@ -19,6 +19,12 @@ typedef struct kl_request {
      * those that it holds are not done again. */
     const char *output;
     bool resume;
+
+    /* For kl_host_compare. With no pipeline, it takes every solver that applies. */
+    const char *const *pipelines;
+    const char *repeat, *timeout;
+
+    const char *events, *until; /* for kl_host_trace */
 } kl_request;
 
 typedef struct kl_host kl_host;
@@ -38,14 +44,13 @@ const kl_report *kl_host_solve(kl_host *host);
 const kl_report *kl_host_check(kl_host *host, bool explore);
 
 /* Deletes the journal. Call it once the report is safely written. */
-void kl_host_forget(kl_host *host);
+void kl_host_discard_journal(kl_host *host);
 
-/* Runs each pipeline in a child process, and judges the answers. The list ends with NULL; an empty one stands for every
- * solver that applies. Any argument but the host may be NULL. */
-const kl_report *kl_host_compare(kl_host *host, const char *const *pipelines, const char *repeat, const char *timeout);
+/* Runs each pipeline in a child process, and judges the answers. */
+const kl_report *kl_host_compare(kl_host *host);
 
-/* One sample path, of some events or up to a time. Either may be NULL. */
-const kl_report *kl_host_trace(kl_host *host, const char *events, const char *until);
+/* One sample path. */
+const kl_report *kl_host_trace(kl_host *host);
 
 /* Lists the plugins, or describes the one that has this name. */
 const kl_report *kl_host_plugins(kl_host *host, const char *name);

@@ -7,7 +7,7 @@
 typedef struct {
     kl_arena *arena;
     network *net;
-    kl_peers *peers;
+    kl_siblings *peers;
     KL_VECTOR(kl_part *) firsts; /* of each member */
     kl_map kinds;
 } builder;
@@ -80,7 +80,7 @@ static bool choose_reporters(const builder *b) {
 
 bool add_shape(kl_model *model, const kl_parts *parts, const uint32_t *twins) {
     kl_arena *arena = model->arena;
-    builder b = {arena, KL_NEW(arena, network), kl_model_add_peers(model, model->name), {0}, {0}};
+    builder b = {arena, KL_NEW(arena, network), kl_model_add_siblings(model, model->name), {0}, {0}};
     uint32_t *users = KL_ARRAY(arena, uint32_t, model->variables.count),
              *vertex_of = KL_ARRAY(arena, uint32_t, model->variables.count);
     if (!b.net || !b.peers || !users || !vertex_of || !twins || !add_members(&b, parts, twins, users)) return false;

@@ -125,7 +125,7 @@ static bool link_all(composer *c) {
 static kl_status compose(kl_context *context, const kl_composition *composition) {
     kl_assembly *assembly = kl_assembly_create(composition);
     const kl_rate_rule *rule =
-        kl_options_number(composition->options, "rule") == 0 ? kl_rule_slowest() : kl_rule_product();
+        kl_options_number(composition->options, "rule") == 0 ? kl_rate_rule_slowest() : kl_rate_rule_product();
     bool done = assembly && kl_assembly_add_listed(assembly, "models") && kl_assembly_place(assembly) &&
                 kl_assembly_finish(assembly) && read_links(assembly, composition, "sync", rule) &&
                 read_links(assembly, composition, "route", NULL) &&

@@ -142,7 +142,8 @@ static bool split_cases(const site *at, const share *const *shares, size_t count
         action->cases.items[i]->probability = unless_zero(at, action->cases.items[i]->probability, can_go);
     kl_case *nothing =
         action->delay && open.count > 1 && blocked.count ? kl_action_add_case(arena, action, at->span) : NULL;
-    if (nothing) *nothing = (kl_case){"blocked", at->span, gather(at, KL_OP_SUM, &blocked), NULL, {0}};
+    if (nothing)
+        *nothing = (kl_case){.name = "blocked", .span = at->span, .probability = gather(at, KL_OP_SUM, &blocked)};
     return KL_APPEND(arena, *made, action);
 }
 

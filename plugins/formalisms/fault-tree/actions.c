@@ -181,7 +181,7 @@ kl_status add_actions(const scheme *s, const extent *part, kl_model *model) {
         pen p = {model->arena, e->span};
         if (e->kind != EVENT || !is_needed(&h, e)) continue;
         if (e->life.curve || e->life.unknown) {
-            kl_properties_add(p.arena, &model->features, KL_CURVES);
+            kl_properties_add(p.arena, &model->features, KL_FEATURE_CURVES);
             continue;
         }
         add_start(&h, p, e);

@@ -139,6 +139,6 @@ kl_status add_logic(const scheme *s, kl_model *model) {
         sort(&v);
     }
     for (size_t i = 0; i < v.queue.count; i++) v.term[v.queue.items[i]->index] = term_for(&v, v.queue.items[i]);
-    kl_map_put(t->arena, &model->facets, KL_LOGIC, v.logic);
+    kl_map_put(t->arena, &model->facets, KL_FACET_LOGIC, v.logic);
     return kl_fault_status(t->context);
 }

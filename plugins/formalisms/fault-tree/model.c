@@ -91,5 +91,5 @@ kl_status tree_build(const tree *t) {
     KL_TRY(add_actions(s, &(extent){0}, model));
     KL_TRY(add_logic(s, model));
     KL_TRY(add_suggestions(s, model));
-    return kl_map_put(t->arena, &model->facets, KL_FOCUS, lens) ? KL_OK : kl_failure(t->context);
+    return kl_map_put(t->arena, &model->facets, KL_FACET_FOCUS, lens) ? KL_OK : kl_failure(t->context);
 }

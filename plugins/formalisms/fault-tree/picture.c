@@ -77,10 +77,16 @@ static kl_status draw(kl_context *context, const void *data, kl_picture *picture
     for (size_t i = 0; i < t->elements.count; i++) {
         const element *e = t->elements.items[i];
         const char *kind = describe(arena, e);
-        kl_node node = {e->hidden ? kind : e->name, e->hidden ? NULL : kind, shape_of(e), e == t->top};
+        kl_picture_node node = {.name = e->hidden ? kind : e->name,
+                                .note = e->hidden ? NULL : kind,
+                                .shape = shape_of(e),
+                                .marked = e == t->top};
         if (!kind || !KL_APPEND(arena, picture->nodes, node)) return kl_failure(context);
         for (size_t k = 0; k < e->inputs.count; k++) {
-            kl_edge edge = {i, e->inputs.items[k].to->index, describe_input(arena, e, k), e->kind >= DEPENDENCY};
+            kl_picture_edge edge = {.from = i,
+                                    .to = e->inputs.items[k].to->index,
+                                    .note = describe_input(arena, e, k),
+                                    .dashed = e->kind >= DEPENDENCY};
             if (!KL_APPEND(arena, picture->edges, edge)) return kl_failure(context);
         }
     }
@@ -89,5 +95,5 @@ static kl_status draw(kl_context *context, const void *data, kl_picture *picture
 
 bool tree_add_picture(const tree *t) {
     kl_illustrator *facet = kl_arena_copy(t->arena, &(kl_illustrator){sizeof *facet, t, draw}, 1, sizeof *facet);
-    return facet && kl_map_put(t->arena, &t->reading->model->facets, KL_PICTURE_FACET, facet);
+    return facet && kl_map_put(t->arena, &t->reading->model->facets, KL_FACET_PICTURE, facet);
 }

@@ -10,7 +10,7 @@ typedef struct {
 
 static kl_status take_survey(const scheme *s, survey *found) {
     const tree *t = s->tree;
-    const kl_logic *logic = kl_map_get(&t->reading->model->facets, KL_LOGIC);
+    const kl_logic *logic = kl_map_get(&t->reading->model->facets, KL_FACET_LOGIC);
     bool *used = KL_ARRAY(t->arena, bool, logic->terms.count);
     if (!used) return kl_failure(t->context);
     for (size_t i = logic->terms.count; i-- > 0;) {

@@ -50,7 +50,7 @@ static kl_status read_whole(const scanner *s, kl_span word, const char *what, si
                             size_t *whole) {
     double value = 0;
     KL_TRY(read_number(s, word, &value));
-    if (!kl_is_whole(value) || value < (double)least || value > (double)most)
+    if (!kl_number_is_whole(value) || value < (double)least || value > (double)most)
         return kl_fail(s->d->context, word, "%s must be a whole number in %zu..%zu, but is %.*s", what, least, most,
                        KL_QUOTE(word));
     *whole = (size_t)value;
@@ -130,7 +130,7 @@ static kl_status read_entry(const scanner *s, generator *g, size_t row, size_t c
         KL_TRY(read_whole(s, s->words[1], "a column", 1, s->d->states, &column));
     }
     KL_TRY(read_number(s, word, &value));
-    if (s->is_integer && !kl_is_whole(value))
+    if (s->is_integer && !kl_number_is_whole(value))
         return kl_fail(context, word, "the header says `integer`, but this is not one");
     if (s->is_symmetric && column > row)
         return kl_fail(context, s->line, "a symmetric file lists no entry above the diagonal");

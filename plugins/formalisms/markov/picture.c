@@ -24,8 +24,8 @@ static kl_status draw(kl_context *context, const void *data, kl_picture *picture
     if (!initial) return kl_failure(context);
     for (size_t i = 0; i < d->starts.count; i++) initial[d->starts.items[i].state] += d->starts.items[i].amount;
     for (size_t i = 0; i < d->states; i++) {
-        kl_node node = {.name = d->names ? d->names[i] : kl_arena_format(arena, "%zu", i + 1),
-                        .marked = initial[i] > 0};
+        kl_picture_node node = {.name = d->names ? d->names[i] : kl_arena_format(arena, "%zu", i + 1),
+                                .marked = initial[i] > 0};
         if (node.marked && (d->counted || d->starts.count > 1))
             node.note = kl_arena_format(arena, "%s: %s", d->counted ? "tokens" : "initial",
                                         kl_number_rounded(initial[i], 9).text);
@@ -33,7 +33,9 @@ static kl_status draw(kl_context *context, const void *data, kl_picture *picture
     }
     for (size_t i = 0; i < d->transitions.count; i++) {
         const transition *t = &d->transitions.items[i];
-        if (!KL_APPEND(arena, picture->edges, (kl_edge){t->from, t->to, describe(arena, t), t->passive}))
+        if (!KL_APPEND(
+                arena, picture->edges,
+                (kl_picture_edge){.from = t->from, .to = t->to, .note = describe(arena, t), .dashed = t->passive}))
             return kl_failure(context);
     }
     return kl_fault_status(context);
@@ -41,5 +43,5 @@ static kl_status draw(kl_context *context, const void *data, kl_picture *picture
 
 bool diagram_add_picture(diagram *d) {
     kl_illustrator *facet = kl_arena_copy(d->arena, &(kl_illustrator){sizeof *facet, d, draw}, 1, sizeof *facet);
-    return facet && kl_map_put(d->arena, &d->model->facets, KL_PICTURE_FACET, facet);
+    return facet && kl_map_put(d->arena, &d->model->facets, KL_FACET_PICTURE, facet);
 }

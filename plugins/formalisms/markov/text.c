@@ -98,7 +98,7 @@ static bool take_initial(reader *r, kl_symbol *scope, const kl_syntax *syntax) {
     if (d->starts.count && (r->has_bare_start || counted != d->counted))
         kl_fail(d->context, s.span,
                 "with several initial states, either each has a probability (`up: 0.5`) or each has tokens (`2 * up`)");
-    else if (s.amount < 0 || (counted ? !kl_is_whole(s.amount) : s.amount > 1))
+    else if (s.amount < 0 || (counted ? !kl_number_is_whole(s.amount) : s.amount > 1))
         kl_fail(d->context, amount->span, "this is %s, where %s is needed", kl_number_text(s.amount).text,
                 counted ? "a whole number of tokens" : "a probability");
     d->counted = counted;

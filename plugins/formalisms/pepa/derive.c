@@ -203,7 +203,7 @@ static bool declare(deriver *d, const kl_syntax *name, double initial) {
     const kl_syntax *written = name->count ? name->items[0] : kl_syntax_nothing();
     if (kl_symbol_member(d->scope, KL_VALUES, name->name)) return true;
     const kl_type *type = written->kind != KL_SYNTAX_NOTHING ? kl_translate_type(r->translator, r->rates, written)
-                          : !kl_is_whole(initial)            ? kl_type_real()
+                          : !kl_number_is_whole(initial)     ? kl_type_real()
                           : initial < 0                      ? kl_type_integer()
                                                              : kl_type_natural();
     kl_model *model = d->only_look ? kl_model_create(r->arena, "") : r->model;

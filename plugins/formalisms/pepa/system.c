@@ -80,7 +80,7 @@ static bool build_cooperation(builder *b, const kl_syntax *term, kl_process *mad
         }
         warn_of_set(r, set, made, &right);
         if (!track_mixtures(r, set->span, made, &right, &shared) ||
-            !kl_process_cooperate(r->arena, set->span, made, &right, &shared, kl_rule_slowest()))
+            !kl_process_cooperate(r->arena, set->span, made, &right, &shared, kl_rate_rule_slowest()))
             return false;
     }
     return true;
@@ -132,8 +132,8 @@ static bool build_array(builder *b, const kl_syntax *call, kl_process *made) {
                 COPY_LIMIT);
     for (int64_t i = 0; i < copies; i++) {
         kl_process next = {0};
-        if (!build(b, member, &next) ||
-            !kl_process_cooperate(r->arena, call->span, made, &next, i ? &together : &(kl_map){0}, kl_rule_slowest()))
+        if (!build(b, member, &next) || !kl_process_cooperate(r->arena, call->span, made, &next,
+                                                              i ? &together : &(kl_map){0}, kl_rate_rule_slowest()))
             return false;
     }
     return true;

@@ -77,7 +77,7 @@ static bool join(reader *r, kl_span span, kl_process *left, const kl_process *ri
         const char *name = right->offers.items[i].name;
         if (name[0] && kl_map_get(&left->offers, name) && !kl_map_put(r->arena, &shared, name, r)) return false;
     }
-    return kl_process_cooperate(r->arena, span, left, right, &shared, kl_rule_product());
+    return kl_process_cooperate(r->arena, span, left, right, &shared, kl_rate_rule_product());
 }
 
 static bool rename_actions(const reader *r, const kl_syntax *list, kl_process *made) {

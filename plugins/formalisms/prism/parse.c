@@ -193,7 +193,8 @@ static const kl_syntax *parse_declaration(kl_parser *parser) {
 }
 
 const kl_syntax *prism_parse(kl_arena *arena, const kl_source *source) {
-    kl_dialect dialect = kl_prism_dialect();
+    kl_dialect dialect = *kl_prism_dialect();
+    dialect.size = sizeof dialect;
     kl_parser *parser = kl_parser_create(arena, kl_source_span(source), &dialect);
     kl_syntax *block = parser ? node_here(parser, KL_SYNTAX_BLOCK) : NULL;
     bool has_type = false;

@@ -58,7 +58,7 @@ static kl_status read_value(const place *p, kl_symbol *scope, const kl_syntax *c
         return note_once(p, clause, "rate", &p->service->rate_span);
     }
     if (clause->kind == QN_POPULATION) {
-        if (!kl_is_whole(value) || value < 0)
+        if (!kl_number_is_whole(value) || value < 0)
             return refuse(p, syntax, "the population", value, "a whole number from 0");
         if (p->service == &p->node->common && p->network->classes.count > 1)
             return kl_fail(p->network->context, clause->span,
@@ -68,7 +68,7 @@ static kl_status read_value(const place *p, kl_symbol *scope, const kl_syntax *c
         return note_once(p, clause, "population", &p->service->population_span);
     }
     bool is_servers = clause->kind == QN_SERVERS;
-    if (!(value >= 1) || (!kl_is_whole(value) && !isinf(value)))
+    if (!(value >= 1) || (!kl_number_is_whole(value) && !isinf(value)))
         return refuse(p, syntax, is_servers ? "the number of servers" : "the capacity", value,
                       "a whole number from 1, or `inf`");
     *(is_servers ? &p->node->servers : &p->node->capacity) = value;

@@ -13,7 +13,7 @@ static char *find_obstacle(const network *n) {
 }
 
 static bool add_stop(const network *n, const stop *s, kl_job_class *group) {
-    kl_stop made = {.station = s->node->number, .slot = s->jobs->slot};
+    kl_queue_stop made = {.station = s->node->number, .slot = s->jobs->slot};
     for (const route *r = s->service.routes.items; r < s->service.routes.items + s->service.routes.count; r++) {
         double rate = s->service.rate * r->probability;
         if (rate > 0 && !(KL_APPEND(n->arena, made.next, r->target->stops[s->group->number].number) &&
@@ -33,7 +33,7 @@ static bool describe(const network *n, kl_queues *facet) {
         for (size_t i = 0; i < n->nodes.count; i++) {
             stop *s = &n->nodes.items[i]->stops[k];
             s->number = (uint32_t)made.stops.count;
-            if (s->is_reached && !KL_APPEND(n->arena, made.stops, (kl_stop){0})) return false;
+            if (s->is_reached && !KL_APPEND(n->arena, made.stops, (kl_queue_stop){0})) return false;
         }
         if (!KL_APPEND(n->arena, facet->classes, made)) return false;
     }
@@ -45,8 +45,9 @@ static bool describe(const network *n, kl_queues *facet) {
 kl_status add_facet(const network *n) {
     char *obstacle = find_obstacle(n);
     KL_TRY(kl_fault_status(n->context));
-    if (obstacle) return kl_map_put(n->arena, &n->model->lacking, KL_QUEUES, obstacle) ? KL_OK : kl_failure(n->context);
+    if (obstacle)
+        return kl_map_put(n->arena, &n->model->lacking, KL_FACET_QUEUES, obstacle) ? KL_OK : kl_failure(n->context);
     kl_queues *facet = KL_NEW(n->arena, kl_queues);
-    bool done = facet && describe(n, facet) && kl_map_put(n->arena, &n->model->facets, KL_QUEUES, facet);
+    bool done = facet && describe(n, facet) && kl_map_put(n->arena, &n->model->facets, KL_FACET_QUEUES, facet);
     return done ? KL_OK : kl_failure(n->context);
 }

@@ -66,7 +66,7 @@ static bool declare_value(reader *r, kl_declaration *d) {
     definition own = {n->translator, r->parameters, d->scope, d->named};
     kl_symbol *symbol =
         kl_symbol_pending(n->arena, d->named->span, resolve, kl_arena_copy(n->arena, &own, 1, sizeof own));
-    return symbol && kl_declare(n->translator, d, symbol) && KL_APPEND(n->arena, r->values, symbol);
+    return symbol && kl_declaration_define(n->translator, d, symbol) && KL_APPEND(n->arena, r->values, symbol);
 }
 
 static bool declare_class(network *n, const kl_declaration *d) {
@@ -74,7 +74,7 @@ static bool declare_class(network *n, const kl_declaration *d) {
     kl_symbol *symbol = kl_symbol_create(n->arena, KL_SYMBOL_OTHER, d->named->span);
     if (!own || !symbol) return false;
     symbol->data = own;
-    *own = (job_class){kl_declare(n->translator, d, symbol), *d, .number = (uint32_t)n->classes.count};
+    *own = (job_class){kl_declaration_define(n->translator, d, symbol), *d, .number = (uint32_t)n->classes.count};
     return own->name && KL_APPEND(n->arena, n->classes, own);
 }
 
@@ -83,7 +83,7 @@ static bool declare_node(network *n, const kl_declaration *d) {
     kl_symbol *symbol = kl_symbol_create(n->arena, KL_SYMBOL_SCOPE, d->named->span);
     if (!own || !symbol) return false;
     symbol->data = own;
-    *own = (node){.name = kl_declare(n->translator, d, symbol),
+    *own = (node){.name = kl_declaration_define(n->translator, d, symbol),
                   .span = d->named->span,
                   .body = d->named->items[1],
                   .outer = d->scope,
@@ -96,11 +96,17 @@ static bool declare_node(network *n, const kl_declaration *d) {
 static bool declare(void *data, kl_symbol *scope, const kl_syntax *item) {
     reader *r = data;
     network *n = r->network;
-    kl_declaration d = {item, item->items[0], scope, n->model->scope, KL_VALUES, ""};
+    kl_declaration d = {.named = item,
+                        .indices = item->items[0],
+                        .scope = scope,
+                        .home = n->model->scope,
+                        .space = KL_VALUES,
+                        .prefix = ""};
     if (item->kind == QN_CLASS) return declare_class(n, &d);
     if (item->kind == QN_STATION || item->kind == QN_SOURCE) return declare_node(n, &d);
     if (item->kind != QN_MEASURE) return declare_value(r, &d);
-    return kl_model_add_measure(n->model, kl_declare(n->translator, &d, NULL), item->span, item->items[1]->span, scope);
+    return kl_model_add_measure(n->model, kl_declaration_define(n->translator, &d, NULL), item->span,
+                                item->items[1]->span, scope);
 }
 
 kl_status read_network(network *n, const kl_reading *reading) {

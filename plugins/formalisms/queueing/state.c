@@ -64,7 +64,7 @@ static kl_status name_class(const network *n, stop *s) {
     kl_declaration d = s->group->declaration;
     d.home = s->node->scope;
     s->scope = kl_symbol_create(n->arena, KL_SYMBOL_SCOPE, d.named->span);
-    if (!s->scope || !kl_declare(n->translator, &d, s->scope)) return kl_failure(n->context);
+    if (!s->scope || !kl_declaration_define(n->translator, &d, s->scope)) return kl_failure(n->context);
     if (!s->node->is_source)
         KL_TRY(name_values(n, s->node, s->scope, s->jobs, s->is_reached ? busy_servers(n->arena, s) : s->jobs));
     return name_events(n, s->node, s->scope, CLASS_EVENTS, &s->first_label);

@@ -136,7 +136,7 @@ static const kl_code *translate_group(kl_translator *translator, kl_symbol *scop
                           translate_group(translator, scope, syntax->items[2]));
     }
     if (syntax->kind == KL_SYNTAX_NAME && !kl_symbol_find(scope, KL_VALUES, syntax->name))
-        return kl_code_number(translator->arena, syntax->span, kl_group_named(syntax->name));
+        return kl_code_number(translator->arena, syntax->span, kl_action_group_number(syntax->name));
     return kl_translate_value(translator, scope, syntax, NULL);
 }
 

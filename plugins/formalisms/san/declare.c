@@ -38,8 +38,13 @@ static bool has_indices(const kl_syntax *syntax) {
 /* Works out the item's full name and, if it has a symbol, defines that. */
 static bool define(item *it, kl_space space) {
     const kl_syntax *indices = has_indices(it->syntax) ? it->syntax->items[0] : kl_syntax_nothing();
-    kl_declaration declaration = {it->syntax, indices, it->scope, it->unit->scope, space, it->unit->prefix};
-    it->name = kl_declare(it->reader->translator, &declaration, it->symbol);
+    kl_declaration declaration = {.named = it->syntax,
+                                  .indices = indices,
+                                  .scope = it->scope,
+                                  .home = it->unit->scope,
+                                  .space = space,
+                                  .prefix = it->unit->prefix};
+    it->name = kl_declaration_define(it->reader->translator, &declaration, it->symbol);
     return it->name != NULL;
 }
 

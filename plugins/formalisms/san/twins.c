@@ -59,7 +59,7 @@ bool san_declare_twins(reader *r, const unit *in) {
     for (size_t k = 0; k < alike.count; k++) {
         const item_list *uses = alike.items[k].value;
         const char *name = kl_arena_format(r->arena, "%s%s", in->prefix, uses->items[0]->syntax->name);
-        kl_peers *peers = uses->count > 1 ? kl_model_add_peers(r->model, name) : NULL;
+        kl_siblings *peers = uses->count > 1 ? kl_model_add_siblings(r->model, name) : NULL;
         for (size_t i = 0; peers && i < uses->count; i++) {
             kl_member member = {0};
             add_own_points(r->arena, uses->items[i]->inside, &member);

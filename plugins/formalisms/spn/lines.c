@@ -40,7 +40,7 @@ double lines_number(lines *in, const char *what) {
 
 int64_t lines_whole(lines *in, const char *what) {
     double value = lines_number(in, what);
-    return kl_is_whole(value) ? (int64_t)value : unexpected(in, what, "a whole number");
+    return kl_number_is_whole(value) ? (int64_t)value : unexpected(in, what, "a whole number");
 }
 
 size_t lines_count(lines *in, const char *what) {

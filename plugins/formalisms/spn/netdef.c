@@ -49,7 +49,7 @@ static kl_span take_label(reader *r) {
 }
 
 static const kl_code *entry(const reader *r, const kl_codes *list, double position, const char *what, kl_span span) {
-    if (kl_is_whole(position) && position >= 1 && position <= (double)list->count)
+    if (kl_number_is_whole(position) && position >= 1 && position <= (double)list->count)
         return list->items[(size_t)position - 1];
     kl_fail(r->in.context, span, "this refers to %s %s, but the net has %zu", what, kl_number_text(position).text,
             list->count);
@@ -64,7 +64,7 @@ static bool read_parameter(reader *r, kl_codes *list, bool whole) {
     if (!name) return false;
     if (!r->reading->parameters->find(r->reading->parameters, name, &value) && value == TEMPLATE)
         kl_fail(r->in.context, span, "the template `%s` has no value: give it one with --set %s=VALUE", name, name);
-    if (whole && !kl_is_whole(value))
+    if (whole && !kl_number_is_whole(value))
         kl_fail(r->in.context, span, "`%s` is %s, where a whole number is needed", name, kl_number_text(value).text);
     const kl_code *code = is_sound(r) ? kl_code_real(r->arena, span, value) : NULL;
     return kl_symbol_define(r->arena, r->reading->model->scope, KL_VALUES, name, kl_symbol_value(r->arena, code)) &&

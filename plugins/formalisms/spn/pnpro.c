@@ -78,7 +78,7 @@ static kl_symbol *resolve_constant(void *data) {
             kl_say(r->context, KL_NOTE, KL_NOWHERE, "`%s` is %s, as saved in %s; --set %s=VALUE changes it", c->name,
                    kl_number_text(value).text, kl_source_name(r->reading->source), c->name);
     }
-    if (whole && !kl_is_whole(value)) {
+    if (whole && !kl_number_is_whole(value)) {
         kl_fail(r->context, c->span, "`%s` is %s, where a whole number is needed", c->name, kl_number_text(value).text);
         return NULL;
     }

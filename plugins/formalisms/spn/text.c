@@ -50,21 +50,21 @@ static bool is_plain_value(const kl_syntax *syntax) {
 
 static bool declare_item(reader *r, kl_symbol *scope, const kl_syntax *syntax) {
     kl_model *model = r->model;
-    kl_declaration d = {syntax,
-                        is_variable(syntax) ? kl_syntax_nothing() : syntax->items[0],
-                        scope,
-                        is_plain_value(syntax) ? scope : model->scope,
-                        syntax->kind >= SPN_TIMED ? KL_ACTIONS : KL_VALUES,
-                        ""};
+    kl_declaration d = {.named = syntax,
+                        .indices = is_variable(syntax) ? kl_syntax_nothing() : syntax->items[0],
+                        .scope = scope,
+                        .home = is_plain_value(syntax) ? scope : model->scope,
+                        .space = syntax->kind >= SPN_TIMED ? KL_ACTIONS : KL_VALUES,
+                        .prefix = ""};
     if (syntax->kind == SPN_MEASURE) {
-        const char *name = kl_declare(r->translator, &d, NULL);
+        const char *name = kl_declaration_define(r->translator, &d, NULL);
         return name && kl_model_add_measure(model, name, syntax->span, syntax->items[1]->span, scope);
     }
     item *it = kl_arena_copy(model->arena, &(item){r, scope, syntax, NULL, NULL}, 1, sizeof *it);
     if (!it) return false;
     it->symbol = d.space == KL_ACTIONS ? kl_symbol_event(model->arena, syntax->span, kl_model_add_label(model))
                                        : kl_symbol_pending(model->arena, syntax->span, resolve, it);
-    it->name = it->symbol ? kl_declare(r->translator, &d, it->symbol) : NULL;
+    it->name = it->symbol ? kl_declaration_define(r->translator, &d, it->symbol) : NULL;
     if (!it->name) return false;
     return d.space == KL_ACTIONS ? KL_APPEND(model->arena, r->transitions, it) : KL_APPEND(model->arena, r->values, it);
 }

@@ -108,14 +108,15 @@ static const kl_syntax *parse_primary(kl_parser *parser) {
     if (is_letter(first, "FGX") && (second.kind == KL_TOKEN_NAME || second.kind == KL_TOKEN_QUOTED ||
                                     kl_token_is(second, "(") || kl_token_is(second, "!")))
         return refuse(parser, "nested temporal operators (LTL) are");
-    if (first.kind != KL_TOKEN_QUOTED || kl_token_is(second, ".")) return kl_prism_dialect().primary(parser);
+    if (first.kind != KL_TOKEN_QUOTED || kl_token_is(second, ".")) return kl_prism_dialect()->primary(parser);
     kl_syntax *label = kl_parse_name(parser, "a label");
     if (label) label->kind = CSL_LABEL;
     return label;
 }
 
 kl_parser *csl_parser(kl_arena *arena, kl_span text) {
-    kl_dialect dialect = kl_prism_dialect();
+    kl_dialect dialect = *kl_prism_dialect();
+    dialect.size = sizeof dialect;
     dialect.primary = parse_primary;
     return kl_parser_create(arena, text, &dialect);
 }

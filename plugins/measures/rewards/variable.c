@@ -120,7 +120,7 @@ static bool read_variance(const site *at, kl_reward *reward) { return read_subje
 
 static bool read_moment(const site *at, kl_reward *reward) {
     if (!read_subject(at, reward, KL_MOMENT) || !inner_constant(at, at->call->items[0], &reward->order)) return false;
-    if (!kl_is_whole(reward->order) || reward->order < 1 || reward->order > 100)
+    if (!kl_number_is_whole(reward->order) || reward->order < 1 || reward->order > 100)
         return fail(at, at->call->items[0], "the order of a moment is a whole number from 1 to 100");
     if (reward->order == 1) reward->statistic = KL_MEAN, reward->order = 0;
     return true;

@@ -23,7 +23,8 @@ static bool add_pieces(const site *at, const kl_syntax *syntax, kl_reward *rewar
         !read_end(at, syntax->items[repeats + 1], &to) || (repeats && !inner_constant(at, syntax->items[3], &count)))
         return false;
     if (repeats && period == 0) return fail(at, syntax->items[0], "a period must be longer than 0");
-    if (!kl_is_whole(count) || count < 1) return fail(at, syntax->items[3], "a count is a whole number from 1 up");
+    if (!kl_number_is_whole(count) || count < 1)
+        return fail(at, syntax->items[3], "a count is a whole number from 1 up");
     if (to < from) return fail(at, syntax, "this interval ends before it starts");
     if (!isfinite(to + period * count)) return fail(at, syntax, "the last interval must end at a finite time");
     if (count + (double)reward->pieces.count > PIECE_LIMIT)

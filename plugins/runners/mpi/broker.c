@@ -53,8 +53,8 @@ static void lend(int helper, int to) {
         return;
     }
     kl_buffer letter = mail_paper();
-    kl_put_count(&letter, (unsigned)helper);
-    kl_put_count(&letter, rank_threads[helper]);
+    kl_parcel_put_count(&letter, (unsigned)helper);
+    kl_parcel_put_count(&letter, rank_threads[helper]);
     world_send(to, LEND, &letter);
 }
 
@@ -90,7 +90,7 @@ void broker_hear_done(int from, kl_parcel letter) {
     kl_context *context = now->context;
     vacate(from);
     if (kl_fault_status(context) != KL_OK) return;
-    if (result_get(context, from, &letter) == KL_OK && kl_inputs_check(context, kl_get_parcel(&letter)) == KL_OK)
+    if (result_get(context, from, &letter) == KL_OK && kl_inputs_check(context, kl_parcel_get_parcel(&letter)) == KL_OK)
         now->is_done[job] = now->jobs->deliver(now->jobs, context, job, letter) == KL_OK;
     if (kl_fault_status(context) == KL_EXHAUSTED) kl_fault_clear(context);
     if (has_jobs()) send_job(from);

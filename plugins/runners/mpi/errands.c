@@ -23,7 +23,7 @@ static void send_errand(helper *h) {
     kl_buffer letter = mail_paper();
     if (!offer.inputs.length) world_put_inputs(&offer.inputs, offer.context);
     kl_buffer_add(&letter, offer.inputs.bytes, offer.inputs.length);
-    kl_put_parcel(&letter, offer.errands->address);
+    kl_parcel_put_parcel(&letter, offer.errands->address);
     h->is_out = offer.errands->take(offer.errands, h->threads, helpers.count + 1, &letter);
     if (h->is_out) offer.out++, world_send(h->rank, ERRAND, &letter);
     else kl_buffer_free(&letter);

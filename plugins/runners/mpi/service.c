@@ -59,12 +59,12 @@ static kl_status begin_afresh(kl_context *parent, kl_parcel inputs) {
 }
 
 static kl_status do_job(kl_context *parent, kl_parcel letter, kl_buffer *reply) {
-    KL_TRY(begin_afresh(parent, kl_get_parcel(&letter)));
+    KL_TRY(begin_afresh(parent, kl_parcel_get_parcel(&letter)));
     return the.peer->fulfil(the.peer, kept.context, letter, reply);
 }
 
 static kl_status do_errand(kl_context *parent, kl_parcel letter, kl_buffer *reply) {
-    kl_parcel inputs = kl_get_parcel(&letter), address = kl_get_parcel(&letter);
+    kl_parcel inputs = kl_parcel_get_parcel(&letter), address = kl_parcel_get_parcel(&letter);
     if (!kept.assistant || address.length != kept.address.length ||
         memcmp(address.bytes, kept.address.bytes, address.length) != 0) {
         KL_TRY(begin_afresh(parent, inputs));

@@ -33,7 +33,7 @@ void world_send(int to, int subject, kl_buffer *letter) {
 void world_put_inputs(kl_buffer *letter, kl_context *context) {
     kl_buffer list = mail_paper();
     kl_inputs_put(&list, context, the.last_common);
-    kl_put_parcel(letter, kl_parcel_of(&list));
+    kl_parcel_put_parcel(letter, kl_parcel_of(&list));
     kl_buffer_free(&list);
 }
 
@@ -48,7 +48,7 @@ void pass_fault(kl_context *from, kl_context *to) {
 
 bool result_put(kl_buffer *letter, kl_context *context) {
     kl_status status = kl_fault_status(context);
-    kl_put_count(letter, status);
+    kl_parcel_put_count(letter, status);
     if (status == KL_OK) return true;
     kl_buffer text = mail_paper();
     if (kl_fault_span(context).source) {
@@ -56,16 +56,16 @@ bool result_put(kl_buffer *letter, kl_context *context) {
         kl_buffer_print(&text, "%s:%zu:%zu: ", at.name, at.line, at.column);
     }
     kl_buffer_print(&text, "%s", kl_fault_reason(context));
-    kl_put_parcel(letter, kl_parcel_of(&text));
+    kl_parcel_put_parcel(letter, kl_parcel_of(&text));
     kl_buffer_free(&text);
     kl_fault_clear(context);
     return false;
 }
 
 kl_status result_get(kl_context *context, int from, kl_parcel *letter) {
-    kl_status status = (kl_status)kl_get_count(letter);
+    kl_status status = (kl_status)kl_parcel_get_count(letter);
     if (status == KL_OK) return KL_OK;
-    kl_parcel text = kl_get_parcel(letter);
+    kl_parcel text = kl_parcel_get_parcel(letter);
     return kl_raise(context, status, KL_NOWHERE, "on rank %d: %.*s", from, (int)text.length, text.bytes);
 }
 
@@ -79,11 +79,11 @@ static void hear(int from, int subject, kl_buffer *letter) {
     case ERRAND_DONE: errands_hear_done(from, in); break;
     case STOP: service_hear_stop(from); break;
     case LEND: {
-        int rank = (int)kl_get_count(&in);
-        errands_add_helper(rank, (unsigned)kl_get_count(&in));
+        int rank = (int)kl_parcel_get_count(&in);
+        errands_add_helper(rank, (unsigned)kl_parcel_get_count(&in));
         break;
     }
-    default: exit_status = (int)kl_get_count(&in), has_ended = true;
+    default: exit_status = (int)kl_parcel_get_count(&in), has_ended = true;
     }
     kl_buffer_free(letter);
 }
@@ -110,8 +110,8 @@ static void *postman(void *data) {
 static void say_hello(kl_context *context) {
     kl_buffer letter = mail_paper();
     if (result_put(&letter, context)) {
-        kl_put_count(&letter, kl_context_threads(context));
-        kl_put_parcel(&letter, (kl_parcel){the.peer->identity, strlen(the.peer->identity), false});
+        kl_parcel_put_count(&letter, kl_context_threads(context));
+        kl_parcel_put_parcel(&letter, (kl_parcel){the.peer->identity, strlen(the.peer->identity), false});
     }
     world_send(0, HELLO, &letter);
 }
@@ -124,8 +124,8 @@ static void hear_hellos(kl_context *context, unsigned *threads) {
         while (!mail_receive(&from, &subject, &letter)) nap();
         kl_parcel in = kl_parcel_of(&letter);
         if (threads && kl_fault_status(context) == KL_OK && result_get(context, from, &in) == KL_OK) {
-            threads[from] = (unsigned)kl_get_count(&in);
-            kl_parcel identity = kl_get_parcel(&in);
+            threads[from] = (unsigned)kl_parcel_get_count(&in);
+            kl_parcel identity = kl_parcel_get_parcel(&in);
             if (identity.length != strlen(the.peer->identity) ||
                 memcmp(identity.bytes, the.peer->identity, identity.length) != 0)
                 kl_fail(context, KL_NOWHERE,
@@ -153,7 +153,7 @@ static void lead(kl_context *context) {
     pthread_mutex_lock(&the.lock);
     for (int rank = 1; rank < the.here.size; rank++) {
         kl_buffer letter = mail_paper();
-        kl_put_count(&letter, (unsigned)status);
+        kl_parcel_put_count(&letter, (unsigned)status);
         world_send(rank, END, &letter);
     }
     exit_status = status;

@@ -44,7 +44,7 @@ static kl_status run(kl_context *context, kl_stage *stage) {
     desk d = {.context = context,
               .arena = kl_arena_create(context),
               .model = stage->problem->model,
-              .logic = kl_map_get(&stage->problem->model->facets, KL_LOGIC),
+              .logic = kl_map_get(&stage->problem->model->facets, KL_FACET_LOGIC),
               .tolerance = kl_options_number(stage->options, "tolerance"),
               .most_nodes = (size_t)kl_options_number(stage->options, "max-nodes")};
     kl_status status = d.arena ? answer_all(&d, stage) : kl_failure(context);
@@ -54,8 +54,8 @@ static kl_status run(kl_context *context, kl_stage *stage) {
 
 static const kl_solver solver = {.size = sizeof solver,
                                  .takes = KL_MODEL,
-                                 .needs = KL_LOGIC,
-                                 .knows = KL_CURVES,
+                                 .needs = KL_FACET_LOGIC,
+                                 .knows = KL_FEATURE_CURVES,
                                  .declines = answer_declines,
                                  .run = run};
 

@@ -69,7 +69,7 @@ static bool take_over(process *p, kl_chain *full, const kl_code *condition) {
     for (size_t i = 0; chain->states && p->yes && p->no && i < states; i++) {
         p->yes[i] = p->holds[i];
         p->no[i] = !p->holds[i];
-        kl_pack(chain->packing, &p->yes[i], &chain->states[i]);
+        kl_state_pack(chain->packing, &p->yes[i], &chain->states[i]);
     }
     for (size_t i = 0; i < full->starts.count; i++) (void)KL_PUSH(context, chain->starts, full->starts.items[i]);
     return kl_fault_status(context) == KL_OK;

@@ -12,7 +12,7 @@ static kl_status list_deadlocks(kl_context *context, kl_stage *stage, const bool
     for (size_t i = 0; state && i < chain->matrix->states; i++) {
         if (!dead[i] || (double)++count > shown) continue;
         kl_buffer text = {.context = context};
-        kl_unpack(chain->packing, chain->states + i * kl_packing_words(chain->packing), state);
+        kl_state_unpack(chain->packing, chain->states + i * kl_packing_words(chain->packing), state);
         kl_state_print(&text, chain->model, state);
         if (!table) table = kl_tables_add(stage->arena, stage->tables, "deadlocks", (const char *[]){"state", NULL});
         bool added = !text.failed && kl_table_text(stage->arena, table, kl_buffer_text(&text));

@@ -151,7 +151,7 @@ kl_status check_one_timer(kl_context *context, const marking *m, kl_machine *mac
     const kl_action *found = NULL;
     for (size_t t = 0; t < m->timers.count; t++) {
         const kl_action *action = m->timers.items[t].action;
-        bool enabled = kl_run(m->timers.items[t].enabled, machine) != 0;
+        bool enabled = kl_code_run(m->timers.items[t].enabled, machine) != 0;
         if (machine->fault) return kl_execution_fail(context, m->original, action, machine);
         if (enabled && found) {
             kl_raise(context, KL_DECLINED, action->span, "the deterministic actions `%s` and `%s` are enabled together",

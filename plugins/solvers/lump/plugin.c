@@ -10,13 +10,13 @@ static kl_status separate(kl_context *context, kl_partition *p, const kl_chain *
                           const kl_code *code) {
     size_t words = kl_packing_words(chain->packing);
     if (!code || !code->reads) return KL_OK;
-    kl_unpack(chain->packing, chain->states, machine->state);
+    kl_state_unpack(chain->packing, chain->states, machine->state);
     for (uint32_t i = 0; i < chain->matrix->states; i++) {
         if (i % 4096 == 0) KL_TRY(kl_poll(context, "reading rewards: %u states", i));
         if (i)
-            kl_unpack_changes(chain->packing, chain->states + (i - 1) * words, chain->states + i * words,
-                              machine->state);
-        double value = kl_run(code, machine);
+            kl_state_unpack_changes(chain->packing, chain->states + (i - 1) * words, chain->states + i * words,
+                                    machine->state);
+        double value = kl_code_run(code, machine);
         kl_partition_weigh(p, i, machine->fault || !isfinite(value) ? HUGE_VALL : value);
         machine->fault = NULL;
     }

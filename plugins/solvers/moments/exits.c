@@ -38,7 +38,7 @@ kl_status exits_open(task *t, const bool *live, bool may_iterate, exits *e) {
 kl_status exits_open_transient(task *t, const kl_classes *classes, bool may_iterate, exits *e) {
     bool *live = classes ? KL_ARRAY(t->arena, bool, t->states) : NULL;
     if (!live) return kl_failure(t->context);
-    for (size_t i = 0; i < t->states; i++) live[i] = classes->of[i] == KL_TRANSIENT;
+    for (size_t i = 0; i < t->states; i++) live[i] = classes->of[i] == KL_CLASS_TRANSIENT;
     return exits_open(t, live, may_iterate, e);
 }
 

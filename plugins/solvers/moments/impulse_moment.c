@@ -113,7 +113,7 @@ static kl_status until_event(const table *b, figure found[2]) {
             long double rate = (long double)k * b->start->rates[i] * b->moments[(k - 1) * t->states + i];
             for (size_t at = matrix->first[i]; at < matrix->first[i + 1]; at++)
                 rate += kl_matrix_rate(matrix, at) * on_entering(b, k, matrix->column[at]);
-            vector[i] = classes->of[i] == KL_TRANSIENT ? (double)rate : 0;
+            vector[i] = classes->of[i] == KL_CLASS_TRANSIENT ? (double)rate : 0;
         }
         KL_TRY(exits_solve(&e, vector, &error));
         for (size_t i = 0; i < t->states; i++)

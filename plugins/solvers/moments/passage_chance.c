@@ -31,14 +31,15 @@ static kl_status sort_states(rescaled *r) {
     bool *earns = classes ? KL_ARRAY(t->arena, bool, classes->count + 1) : NULL;
     if (!earns) return kl_failure(t->context);
     for (size_t i = 0; i < t->states; i++) {
-        if (classes->of[i] == KL_UNREACHED || r->start->rates[i] == 0) continue;
+        if (classes->of[i] == KL_CLASS_UNREACHED || r->start->rates[i] == 0) continue;
         if (r->start->rates[i] < 0)
             return kl_decline(t->context, "the distribution of a total with no fixed length needs rates of 0 or more");
         if (classes->of[i] >= 0) earns[classes->of[i]] = true;
         r->local[i] = ++r->count;
     }
     for (size_t i = 0; i < t->states; i++)
-        r->idle[i] = !r->local[i] && (classes->of[i] == KL_TRANSIENT || (classes->of[i] >= 0 && earns[classes->of[i]]));
+        r->idle[i] =
+            !r->local[i] && (classes->of[i] == KL_CLASS_TRANSIENT || (classes->of[i] >= 0 && earns[classes->of[i]]));
     return KL_OK;
 }
 

@@ -43,7 +43,7 @@ kl_status passage_moment(task *t, const opening *start, figure *result) {
 
     bool is_variance = t->reward->statistic == KL_VARIANCE;
     figure before = {0};
-    for (size_t i = 0; i < t->states; i++) parts[0][i] = classes->of[i] == KL_TRANSIENT;
+    for (size_t i = 0; i < t->states; i++) parts[0][i] = classes->of[i] == KL_CLASS_TRANSIENT;
     for (int k = 1; k <= (is_variance ? 2 : (int)t->reward->order); k++) {
         for (size_t i = 0; i < t->states; i++) {
             double rate = start->rates[i], gains = parts[rate < 0][i], costs = parts[rate >= 0][i];

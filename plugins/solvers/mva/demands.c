@@ -21,7 +21,7 @@ static kl_status check_irreducible(const network *n, const kl_job_class *own, kl
 
 static kl_status balance(const network *n, const kl_job_class *own, kl_matrix *matrix, double most_work,
                          double *demands, double *error) {
-    for (const kl_stop *s = own->stops.items; s < own->stops.items + own->stops.count; s++)
+    for (const kl_queue_stop *s = own->stops.items; s < own->stops.items + own->stops.count; s++)
         KL_TRY(kl_matrix_add_row(n->context, matrix, s->next.count, s->next.items, s->rates.items));
     KL_TRY(check_irreducible(n, own, matrix));
     int *order = kl_elimination_order(n->context, matrix, most_work);
@@ -44,7 +44,7 @@ static kl_status add_class(network *n, const kl_job_class *own, size_t classes, 
     kl_matrix_destroy(matrix);
     KL_TRY(status);
     for (size_t i = 0; i < own->stops.count; i++) {
-        const kl_stop *s = &own->stops.items[i];
+        const kl_queue_stop *s = &own->stops.items[i];
         if (!isnormal(demands[i])) return kl_decline(n->context, "the stations' demands are too far apart");
         if (!KL_APPEND(n->arena, n->stations[s->station].loads,
                        (load){(uint32_t)n->classes, s->slot, wide_make(demands[i], 0)}))

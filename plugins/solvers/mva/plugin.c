@@ -7,8 +7,8 @@ static kl_status solve(network *n, kl_stage *stage) {
     double most_work = kl_options_number(stage->options, "max-work");
     tally *sums = KL_ARRAY(n->arena, tally, stage->count);
     if (!sums || !(n->machine = kl_machine_create(n->arena, n->model->variables.count))) return kl_failure(n->context);
-    KL_TRY(find_demands(n, kl_map_get(&n->model->facets, KL_QUEUES), kl_options_number(stage->options, "max-vectors"),
-                        most_work));
+    KL_TRY(find_demands(n, kl_map_get(&n->model->facets, KL_FACET_QUEUES),
+                        kl_options_number(stage->options, "max-vectors"), most_work));
     for (size_t i = 0; i < stage->count; i++) {
         KL_TRY(kl_poll(n->context, "splitting rewards: %zu", i));
         KL_TRY(split_reward(n, stage->rewards[i], &sums[i]));
@@ -39,7 +39,7 @@ static const char *declines(const kl_reward *reward) {
 }
 
 static const kl_solver solver = {
-    .size = sizeof solver, .takes = KL_MODEL, .needs = KL_QUEUES, .declines = declines, .run = run};
+    .size = sizeof solver, .takes = KL_MODEL, .needs = KL_FACET_QUEUES, .declines = declines, .run = run};
 
 static const kl_option options[] = {
     {"max-vectors", KL_OPTION_WHOLE, "10000000", "the most population vectors: the product of each population plus 1",

@@ -58,7 +58,7 @@ kl_status earn(network *n, const station *s, size_t vector, wide probability) {
     for (size_t i = 0; i < s->terms.count; i++) {
         const term *t = &s->terms.items[i];
         if (t->tally->reason) continue;
-        double value = t->factor * kl_run(t->code, machine);
+        double value = t->factor * kl_code_run(t->code, machine);
         if (machine->fault) return kl_machine_fail(n->context, machine);
         t->tally->value += value * chance;
         t->tally->size += fabs(value) * chance;

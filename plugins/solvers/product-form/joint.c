@@ -37,7 +37,7 @@ static kl_status admit(void *data, kl_machine *machine) {
 static bool is_recurrent(const joint *j, size_t state) { return !j->classes->of || j->classes->of[state] >= 0; }
 
 static void find_states(const joint *j, size_t state) {
-    kl_unpack(j->chain->packing, j->chain->states + state * kl_packing_words(j->chain->packing), j->whole);
+    kl_state_unpack(j->chain->packing, j->chain->states + state * kl_packing_words(j->chain->packing), j->whole);
     for (size_t k = 0; k < j->network->count; k++)
         j->states[k] = kl_automaton_find(j->network->stations[k].automaton, j->whole);
 }

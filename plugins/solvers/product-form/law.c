@@ -128,7 +128,7 @@ static kl_status combine(reckoner *r, const kl_code *code, const law *a, const l
         for (size_t k = 0; k < (b ? b->count : 1); k++) {
             atom y = b ? b->items[k] : (atom){x->value, 1, 0};
             values[0] = x->value, values[1] = y.value;
-            double value = kl_run(operation, &machine);
+            double value = kl_code_run(operation, &machine);
             KL_TRY(add_atom(r, &made, both(machine.fault ? NAN : value > cap ? cap : value, *x, y)));
         }
     *result = made;

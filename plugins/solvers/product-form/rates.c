@@ -134,7 +134,7 @@ static kl_status solve_changes(network *n, double *room) {
     for (size_t i = 0; i < n->count; i++) KL_TRY(find_slopes(n, &n->stations[i]));
     memset(room + count, 0, 2 * count * sizeof *room);
     sweep(n, room, room + count);
-    newton system = {{count, room + count, 1e-9, 2000, apply}, n};
+    newton system = {{.count = count, .right = room + count, .reduction = 1e-9, .left = 2000, .apply = apply}, n};
     return count ? kl_gmres(n->context, &system.equations, 60, room + 2 * count) : KL_OK;
 }
 

@@ -16,10 +16,10 @@ kl_status assistant_address(campaign *c) {
     const kl_stage *stage = c->stage;
     kl_buffer out = {.context = c->context};
     kl_buffer_add(&out, stage->address.bytes, stage->address.length);
-    kl_put_count(&out, stage->problem->model->actions.count);
+    kl_parcel_put_count(&out, stage->problem->model->actions.count);
     for (size_t i = 0, k = 0; i < stage->problem->rewards.count; i++) {
         bool has = k < stage->count && stage->rewards[k] == stage->problem->rewards.items[i];
-        kl_put_count(&out, has);
+        kl_parcel_put_count(&out, has);
         k += has;
     }
     if (!out.failed) c->address = (kl_parcel){kl_arena_text(c->arena, out.bytes, out.length), out.length, false};
@@ -29,7 +29,7 @@ kl_status assistant_address(campaign *c) {
 
 static kl_status perform(kl_assistant *self, kl_parcel errand, kl_buffer *reply) {
     assistant *a = (assistant *)self;
-    bool is_steady = kl_get_count(&errand);
+    bool is_steady = kl_parcel_get_count(&errand);
     crew *c = is_steady ? a->long_runs.crew : a->short_runs.crew;
     if (!c) return kl_fail(a->campaign.context, KL_NOWHERE, "an errand is for other measures");
     task t = is_steady ? steady_read_task(a->steady, &errand) : transient_read_task(a->transient, &errand);
@@ -41,9 +41,9 @@ static kl_status prepare(assistant *a, const kl_problem *problem, kl_parcel brie
     const kl_reward **rewards = KL_ARRAY(c->arena, const kl_reward *, problem->rewards.count);
     if (!rewards) return kl_failure(c->context);
     a->stage = (kl_stage){.problem = problem, .rewards = rewards};
-    bool is_alike = kl_get_count(&brief) == problem->model->actions.count;
+    bool is_alike = kl_parcel_get_count(&brief) == problem->model->actions.count;
     for (size_t i = 0; i < problem->rewards.count; i++)
-        if (kl_get_count(&brief)) rewards[a->stage.count++] = problem->rewards.items[i];
+        if (kl_parcel_get_count(&brief)) rewards[a->stage.count++] = problem->rewards.items[i];
     if (!is_alike || brief.broken || brief.length) return kl_fail(c->context, KL_NOWHERE, "it has built another model");
     KL_TRY(campaign_begin(c));
     KL_TRY(series_begin(c, false, &a->short_runs));

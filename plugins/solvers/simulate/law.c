@@ -7,9 +7,9 @@
 #include <string.h>
 
 law law_read(const kl_code *delay, kl_machine *machine) {
-    while (delay->op == KL_OP_IF) delay = delay->operands[kl_run(delay->operands[0], machine) != 0 ? 1 : 2];
+    while (delay->op == KL_OP_IF) delay = delay->operands[kl_code_run(delay->operands[0], machine) != 0 ? 1 : 2];
     law l = {.family = (kl_family)delay->slot};
-    for (uint32_t i = 0; i < delay->count; i++) l.p[i] = kl_run(delay->operands[i], machine) + 0.0;
+    for (uint32_t i = 0; i < delay->count; i++) l.p[i] = kl_code_run(delay->operands[i], machine) + 0.0;
     return l;
 }
 
@@ -20,7 +20,8 @@ const char *law_flaw(const law *l) {
     switch (l->family) {
     case KL_EXPONENTIAL: return a >= 0 ? NULL : "a rate of 0 or more";
     case KL_UNIFORM: return 0 <= a && a <= b ? NULL : "0 <= a <= b";
-    case KL_ERLANG: return a >= 1 && kl_is_whole(a) && b >= 0 ? NULL : "a whole k above 0 and a rate of 0 or more";
+    case KL_ERLANG:
+        return a >= 1 && kl_number_is_whole(a) && b >= 0 ? NULL : "a whole k above 0 and a rate of 0 or more";
     case KL_GAMMA:
     case KL_WEIBULL: return a > 0 && b > 0 ? NULL : "a shape and a scale above 0";
     case KL_LOGNORMAL: return b >= 0 ? NULL : "a sigma of 0 or more";
@@ -29,7 +30,8 @@ const char *law_flaw(const law *l) {
     case KL_TRIANGULAR: return 0 <= a && a <= b && b <= c ? NULL : "0 <= a <= mode <= b";
     case KL_GEOMETRIC: return a >= 0 && a <= 1 ? NULL : "a p in 0..1";
     case KL_BINOMIAL:
-        return a >= 0 && a <= 1e9 && kl_is_whole(a) && b >= 0 && b <= 1 ? NULL : "a whole n in 0..1e9 and a p in 0..1";
+        return a >= 0 && a <= 1e9 && kl_number_is_whole(a) && b >= 0 && b <= 1 ? NULL
+                                                                               : "a whole n in 0..1e9 and a p in 0..1";
     case KL_HYPEREXPONENTIAL: return a >= 0 && a <= 1 && b >= 0 && c >= 0 ? NULL : "a p in 0..1 and rates of 0 or more";
     default: return l->family == KL_PASSIVE ? NULL : "a later release of `simulate`";
     }

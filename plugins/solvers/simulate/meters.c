@@ -26,7 +26,7 @@ void meters_clear(run *r) {
 kl_status meter_check(run *r, uint32_t index) {
     if (!r->meters[index].broken) return KL_OK;
     const kl_code *code = r->plan->gauges.items[r->plan->meters.items[index]].original;
-    double value = kl_run(code, r->machine);
+    double value = kl_code_run(code, r->machine);
     if (!r->machine->fault) kl_fail(r->context, code->span, "this reward is %s", kl_number_text(value).text);
     return kl_execution_fail(r->context, r->plan->model, NULL, r->machine);
 }
@@ -46,7 +46,7 @@ static kl_status set_meter(run *r, uint32_t index, double value) {
  * was written. */
 static double gauge_value(const run *r, uint32_t index) {
     const plan *p = r->plan;
-    double value = r->broken_sums ? kl_run(p->gauges.items[index].original, r->machine)
+    double value = r->broken_sums ? kl_code_run(p->gauges.items[index].original, r->machine)
                                   : rule_value(p, &p->rules.items[p->first_gauge + index], r->machine);
     if (!r->machine->fault) return value;
     r->machine->fault = NULL;

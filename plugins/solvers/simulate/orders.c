@@ -88,7 +88,7 @@ static site site_of(const checker *c, uint32_t action) {
 }
 
 static kl_status holds(const site *at, const kl_code *condition, bool *truth) {
-    *truth = !condition || kl_run(condition, at->machine) != 0;
+    *truth = !condition || kl_code_run(condition, at->machine) != 0;
     return at->machine->fault ? kl_execution_fail(at->context, at->model, at->action, at->machine) : KL_OK;
 }
 
@@ -122,7 +122,7 @@ static kl_status add_arcs(checker *c, kl_closure *closure, const kl_contender *c
         if ((c->work += (double)c->words + 16) > MOST_WORK) return KL_EXHAUSTED;
         memset(c->impulses, 0, kl_ledger_columns(ledger) * sizeof *c->impulses);
         bool earns = kl_ledger_earn(ledger, contender->action, i, c->machine, c->impulses);
-        if (item->effect) kl_run(item->effect, c->machine);
+        if (item->effect) kl_code_run(item->effect, c->machine);
         if (c->machine->fault) return kl_execution_fail(at.context, at.model, at.action, c->machine);
         kl_machine_commit(c->machine);
         c->machine->event = &item->labels;
@@ -189,7 +189,8 @@ static kl_status expand(void *data, kl_closure *closure, const uint64_t *key) {
     KL_TRY(find_ready(c, false, &count));
     bool timed = count == 0;
     if (timed) KL_TRY(find_ready(c, true, &count));
-    if (count > timed) KL_TRY(kl_contend(c->run->context, c->run->plan->model, c->machine, c->contenders, &count));
+    if (count > timed)
+        KL_TRY(kl_contenders_choose(c->run->context, c->run->plan->model, c->machine, c->contenders, &count));
     for (size_t i = 0; i < count; i++) KL_TRY(add_arcs(c, closure, &c->contenders[i]));
     return count == 0 && c->up_to_symmetry ? add_orbit(c, closure) : KL_OK;
 }
@@ -271,7 +272,8 @@ static kl_status check(checker *c, uint32_t circle) {
 static kl_status check_with_symmetry(checker *c, uint32_t circle) {
     kl_context *context = c->run->context;
     kl_status status = check(c, circle);
-    if (status != KL_FAILED || c->needs_symmetry[circle] || !kl_map_get(&c->run->plan->model->facets, KL_SYMMETRY))
+    if (status != KL_FAILED || c->needs_symmetry[circle] ||
+        !kl_map_get(&c->run->plan->model->facets, KL_FACET_SYMMETRY))
         return status;
     kl_fault_clear(context);
     KL_TRY(forget(c));

@@ -16,7 +16,7 @@ static bool add_steps(const kl_code *code, step *steps, size_t *count) {
     if ((code->op != KL_OP_ASSIGN && code->op != KL_OP_INCREASE) || *count == STEP_LIMIT) return false;
     const kl_code *target = code->operands[0], *amount = code->operands[1];
     if (target->op != KL_OP_VARIABLE || target->sort != KL_SORT_WHOLE || amount->op != KL_OP_NUMBER ||
-        !kl_is_whole(amount->number) || fabs(amount->number) > 0x1p24 || target->type->lower > 0x1p24 ||
+        !kl_number_is_whole(amount->number) || fabs(amount->number) > 0x1p24 || target->type->lower > 0x1p24 ||
         target->type->upper < -0x1p24)
         return false;
     steps[(*count)++] = (step){target->slot, code->op == KL_OP_INCREASE ? 1 : 0, (float)amount->number,

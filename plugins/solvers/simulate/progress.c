@@ -27,7 +27,7 @@ static bool follows_state(const kl_action *action, const progress *p) {
 kl_status progress_is_disturbed(const site *at, const progress *p, bool enabled, bool *disturbed) {
     *disturbed = enabled != p->running;
     if (*disturbed || !enabled) return KL_OK;
-    if (at->action->interrupt) *disturbed = kl_run(at->action->interrupt, at->machine) != 0;
+    if (at->action->interrupt) *disturbed = kl_code_run(at->action->interrupt, at->machine) != 0;
     if (at->machine->fault) return fail(at);
     if (*disturbed || !follows_state(at->action, p)) return KL_OK;
     law now;
@@ -72,7 +72,7 @@ static kl_status take_delay(const site *at, progress *p) {
 }
 
 kl_status progress_renew(const site *at, progress *p, bool enabled) {
-    double policy = at->action->policy ? kl_run(at->action->policy, at->machine) : 0;
+    double policy = at->action->policy ? kl_code_run(at->action->policy, at->machine) : 0;
     if (!at->machine->fault && policy != 0 && !kl_type_holds(kl_type_policy(), policy))
         kl_fail(at->context, at->action->span, "%s is no policy", kl_number_text(policy).text);
     if (at->machine->fault || (policy != 0 && kl_fault_status(at->context) != KL_OK)) return fail(at);
@@ -87,7 +87,7 @@ kl_status progress_renew(const site *at, progress *p, bool enabled) {
 }
 
 kl_status progress_speed(const site *at, double *speed) {
-    *speed = at->action->speed ? kl_run(at->action->speed, at->machine) : 1;
+    *speed = at->action->speed ? kl_code_run(at->action->speed, at->machine) : 1;
     if (!at->machine->fault && *speed >= 0 && *speed < INFINITY) return KL_OK;
     if (!at->machine->fault)
         kl_fail(at->context, at->action->span, "the speed is %s, but it must be %s", kl_number_text(*speed).text,

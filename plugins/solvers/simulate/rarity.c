@@ -41,13 +41,13 @@ static sighting sight(const crew *c, size_t index) {
 void rarity_put(const crew *c, kl_buffer *out) {
     for (size_t i = 0; i < c->plan->outcomes.count; i++) {
         sighting sum = sight(c, i);
-        kl_put_count(out, 2 * sum.happened + sum.possible);
+        kl_parcel_put_count(out, 2 * sum.happened + sum.possible);
     }
 }
 
 void rarity_add(const crew *c, kl_parcel *in) {
     for (size_t i = 0; i < c->plan->outcomes.count; i++) {
-        uint64_t both = kl_get_count(in);
+        uint64_t both = kl_parcel_get_count(in);
         c->happened[i] += (uint32_t)(both / 2);
         c->possible[i] |= both % 2;
     }

@@ -106,7 +106,7 @@ static inline bool take_steps(const step *steps, size_t count, double *state) {
 
 static kl_status interpret(run *r, const kl_action *action, const kl_case *item) {
     kl_machine *machine = r->machine;
-    if (item->effect) kl_run(item->effect, machine);
+    if (item->effect) kl_code_run(item->effect, machine);
     if (machine->fault) return fail(r, action);
     if (r->witness) KL_TRY(r->witness(r, action, item));
     size_t changed = machine->changed_count;
@@ -128,7 +128,7 @@ static kl_status wake_restless(run *r) {
         KL_TRY(refresh(r, r->plan->clocks.items[index]));
         const kl_labels *event = r->machine->event;
         r->machine->event = NULL;
-        r->timers[index].restless = r->timers[index].progress.running && kl_run(interrupt, r->machine) != 0;
+        r->timers[index].restless = r->timers[index].progress.running && kl_code_run(interrupt, r->machine) != 0;
         r->machine->event = event;
         r->machine->fault = NULL;
         if (r->timers[index].restless) r->restless[kept++] = index;
@@ -175,7 +175,7 @@ static kl_status explain_rates(const run *r) {
     for (size_t i = 0; i < model->actions.count; i++) {
         const kl_action *action = model->actions.items[i];
         double rate;
-        bool enabled = action->rate && (!action->enabled || kl_run(action->enabled, r->machine) != 0);
+        bool enabled = action->rate && (!action->enabled || kl_code_run(action->enabled, r->machine) != 0);
         if (r->machine->fault) return fail(r, action);
         if (enabled) KL_TRY(kl_action_rate(r->context, model, action, r->machine, &rate));
     }
@@ -235,7 +235,7 @@ static kl_status choose_start(run *r) {
         const kl_action *choice = model->choices.items[i];
         size_t item = 0;
         KL_TRY(draw_case(r, choice, NULL, &item));
-        if (choice->cases.items[item]->effect) kl_run(choice->cases.items[item]->effect, r->machine);
+        if (choice->cases.items[item]->effect) kl_code_run(choice->cases.items[item]->effect, r->machine);
         if (r->machine->fault) return fail(r, choice);
         kl_machine_commit(r->machine);
     }

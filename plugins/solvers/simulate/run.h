@@ -150,7 +150,7 @@ static inline double rule_value(const plan *p, const rule *u, kl_machine *machin
     if (!u->detail) return u->factor * passes;
     const detail *more = &p->details.items[u->detail];
     for (size_t i = 0; i < more->count; i++) passes &= test_passes(&more->tests[i], machine->state);
-    return more->code && passes ? u->factor * kl_run(more->code, machine) : u->factor * passes;
+    return more->code && passes ? u->factor * kl_code_run(more->code, machine) : u->factor * passes;
 }
 
 #endif

@@ -97,13 +97,13 @@ static kl_status job(const void *data, worker *w, double *record) {
 
 static void describe(const void *data, size_t first, kl_buffer *out) {
     const steady *t = data;
-    kl_put_number(out, t->first_run + (double)first);
-    kl_put_number(out, t->round_length);
+    kl_parcel_put_number(out, t->first_run + (double)first);
+    kl_parcel_put_number(out, t->round_length);
 }
 
 task steady_read_task(steady *t, kl_parcel *in) {
-    t->first_run = kl_get_number(in);
-    t->round_length = kl_get_number(in);
+    t->first_run = kl_parcel_get_number(in);
+    t->round_length = kl_parcel_get_number(in);
     return (task){job, t, 0, record_size(t->signals.count), NULL, describe};
 }
 

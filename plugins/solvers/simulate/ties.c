@@ -46,7 +46,7 @@ static size_t enter(const run *r, const roster *set, uint32_t circle, size_t cou
 /* Draws an action of the first group. Sets whether there is another group. */
 static kl_status contend(run *r, size_t count, uint32_t *action, bool *ambiguous) {
     const kl_contender *all = r->contenders;
-    KL_TRY(kl_contend(r->context, r->plan->model, r->machine, r->contenders, &count));
+    KL_TRY(kl_contenders_choose(r->context, r->plan->model, r->machine, r->contenders, &count));
     size_t at = 0;
     double point = all[0].probability < 1 ? stream_uniform(&r->random) : 0;
     while (at + 1 < count && all[at + 1].group == all[0].group && (point -= all[at].probability) >= 0) at++;

@@ -61,10 +61,10 @@ static kl_status job(const void *data, worker *w, double *values) {
 
 static void describe(const void *data, size_t first, kl_buffer *out) {
     const transient *t = data;
-    kl_put_number(out, t->replications + (double)(first * t->block));
-    kl_put_count(out, t->size - first * t->block);
-    kl_put_count(out, t->block);
-    for (size_t i = 0; i < t->count; i++) kl_put_count(out, t->probes[i].wanted);
+    kl_parcel_put_number(out, t->replications + (double)(first * t->block));
+    kl_parcel_put_count(out, t->size - first * t->block);
+    kl_parcel_put_count(out, t->block);
+    for (size_t i = 0; i < t->count; i++) kl_parcel_put_count(out, t->probes[i].wanted);
 }
 
 static task task_of(const transient *t, size_t jobs) {
@@ -72,10 +72,10 @@ static task task_of(const transient *t, size_t jobs) {
 }
 
 task transient_read_task(transient *t, kl_parcel *in) {
-    t->replications = kl_get_number(in);
-    t->size = kl_get_count(in);
-    t->block = kl_get_count(in);
-    for (size_t i = 0; i < t->count; i++) t->probes[i].wanted = kl_get_count(in);
+    t->replications = kl_parcel_get_number(in);
+    t->size = kl_parcel_get_count(in);
+    t->block = kl_parcel_get_count(in);
+    for (size_t i = 0; i < t->count; i++) t->probes[i].wanted = kl_parcel_get_count(in);
     return task_of(t, 0);
 }
 

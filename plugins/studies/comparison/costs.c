@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-static bool same_step(const kl_step *a, const kl_step *b) {
+static bool same_step(const kl_stage_record *a, const kl_stage_record *b) {
     bool same =
         strcmp(a->plugin, b->plugin) == 0 && strcmp(a->model, b->model) == 0 && a->facts.count == b->facts.count;
     for (size_t i = 0; same && i < a->facts.count; i++) {
@@ -16,8 +16,8 @@ static bool same_step(const kl_step *a, const kl_step *b) {
 
 /* Whether a step is not what the pipeline is about: the host added it, or it prepares for another on its model. */
 static bool is_incidental(const kl_run_record *run, size_t step) {
-    kl_step *const *at = run->steps.items + step;
-    return at[0]->was_added || (step + 1 < run->steps.count && strcmp(at[0]->model, at[1]->model) == 0);
+    kl_stage_record *const *at = run->stages.items + step;
+    return at[0]->was_added || (step + 1 < run->stages.count && strcmp(at[0]->model, at[1]->model) == 0);
 }
 
 /* The median time of a step over all pipelines that have an equal one; NaN unless there are several. */
@@ -25,18 +25,18 @@ static double shared_seconds(const contest *c, const heat *h, const kl_run_recor
     KL_VECTOR(double) times = {0};
     for (const entrant *e = h->entrants.items; e < h->entrants.items + h->entrants.count && is_incidental(run, step);
          e++)
-        for (size_t i = 0; i < e->run->steps.count; i++)
-            if (is_incidental(e->run, i) && same_step(e->run->steps.items[i], run->steps.items[step]))
-                (void)KL_APPEND(c->report->arena, times, e->run->steps.items[i]->seconds);
+        for (size_t i = 0; i < e->run->stages.count; i++)
+            if (is_incidental(e->run, i) && same_step(e->run->stages.items[i], run->stages.items[step]))
+                (void)KL_APPEND(c->report->arena, times, e->run->stages.items[i]->seconds);
     return times.count > 1 ? median(times.items, times.count) : NAN;
 }
 
 static double count_of(const kl_run_record *run, const char *name) {
     double sum = NAN;
-    for (size_t i = 0; i < run->steps.count; i++)
-        for (size_t k = 0; k < run->steps.items[i]->facts.count; k++)
-            if (strcmp(run->steps.items[i]->facts.items[k].name, name) == 0)
-                sum = (isnan(sum) ? 0 : sum) + run->steps.items[i]->facts.items[k].value.number;
+    for (size_t i = 0; i < run->stages.count; i++)
+        for (size_t k = 0; k < run->stages.items[i]->facts.count; k++)
+            if (strcmp(run->stages.items[i]->facts.items[k].name, name) == 0)
+                sum = (isnan(sum) ? 0 : sum) + run->stages.items[i]->facts.items[k].value.number;
     return sum;
 }
 
@@ -50,11 +50,11 @@ static void add_row(const contest *c, kl_table *table, const heat *h, const entr
     kl_arena *arena = c->report->arena;
     const kl_run_record *run = e->run;
     kl_buffer stages = {.context = c->context};
-    double own = run->steps.count ? 0 : NAN, shared = own;
-    for (size_t i = 0; i < run->steps.count; i++) {
-        double common = shared_seconds(c, h, run, i), seconds = isnan(common) ? run->steps.items[i]->seconds : common;
+    double own = run->stages.count ? 0 : NAN, shared = own;
+    for (size_t i = 0; i < run->stages.count; i++) {
+        double common = shared_seconds(c, h, run, i), seconds = isnan(common) ? run->stages.items[i]->seconds : common;
         *(isnan(common) ? &own : &shared) += seconds;
-        kl_buffer_print(&stages, "%s%s %s", i ? " | " : "", run->steps.items[i]->plugin,
+        kl_buffer_print(&stages, "%s%s %s", i ? " | " : "", run->stages.items[i]->plugin,
                         kl_number_rounded(seconds, 2).text);
     }
     start_row(c, table, h);

@@ -20,8 +20,8 @@ _Noreturn static void be_child(const contest *c, const double *point, size_t pip
     double began = kl_seconds();
     const kl_run_record *run = c->laboratory->attempt(c->laboratory, point, pipeline);
     if (!run) _exit(1);
-    kl_put_number(&out, kl_seconds() - began);
-    kl_put_run(&out, run);
+    kl_parcel_put_number(&out, kl_seconds() - began);
+    kl_parcel_put_run(&out, run);
     for (size_t done = 0; !out.failed && done < out.length;) {
         ssize_t wrote = write(pipe_end, out.bytes + done, out.length - done);
         if (wrote < 0 && errno != EINTR) _exit(1);
@@ -83,8 +83,8 @@ kl_status run_apart(const contest *c, const double *point, size_t pipeline, doub
     kl_parcel parcel = {.bytes = in.bytes, .length = in.length};
     *out = (entrant){.seconds = NAN, .bytes = 1024 * (double)usage.ru_maxrss};
     if (status == KL_OK && !late && how == 0 && in.length) {
-        out->seconds = kl_get_number(&parcel);
-        status = (out->run = kl_get_run(arena, &parcel)) ? KL_OK : kl_failure(c->context);
+        out->seconds = kl_parcel_get_number(&parcel);
+        status = (out->run = kl_parcel_get_run(arena, &parcel)) ? KL_OK : kl_failure(c->context);
     } else if (status == KL_OK) {
         status = record_mishap(
             c, point, pipeline,

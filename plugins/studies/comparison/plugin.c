@@ -14,14 +14,14 @@ static kl_status take_medians(const contest *c, const entrant *all, size_t repea
     double *values = KL_ARRAY(arena, double, repeats);
     if (!values) return kl_failure(c->context);
     *out = all[0];
-    for (size_t s = 0; s < run->steps.count + 2; s++) {
+    for (size_t s = 0; s < run->stages.count + 2; s++) {
         size_t count = 0;
         for (size_t r = 0; r < repeats; r++)
-            if (all[r].run->steps.count == run->steps.count)
+            if (all[r].run->stages.count == run->stages.count)
                 values[count++] = s == 0   ? all[r].seconds
                                   : s == 1 ? all[r].bytes
-                                           : all[r].run->steps.items[s - 2]->seconds;
-        *(s == 0 ? &out->seconds : s == 1 ? &out->bytes : &run->steps.items[s - 2]->seconds) = median(values, count);
+                                           : all[r].run->stages.items[s - 2]->seconds;
+        *(s == 0 ? &out->seconds : s == 1 ? &out->bytes : &run->stages.items[s - 2]->seconds) = median(values, count);
     }
     kl_facts_number(arena, &run->facts, "seconds", out->seconds);
     kl_facts_number(arena, &run->facts, "peak_bytes", out->bytes);
@@ -81,7 +81,7 @@ static kl_status conduct(kl_context *context, const kl_laboratory *lab) {
     contest c = {context, lab, lab->report, NULL, 0};
     if (!lab->pipeline_count)
         return kl_fail(context, KL_NOWHERE, "this study is run by `klein compare`, not by `klein solve`");
-    const double *points = kl_grid(c.report->arena, lab->axes, lab->axis_count, &c.heat_count);
+    const double *points = kl_axes_cross(c.report->arena, lab->axes, lab->axis_count, &c.heat_count);
     if (!points || !(c.heats = KL_ARRAY(c.report->arena, heat, c.heat_count))) return kl_failure(context);
     for (size_t i = 0; i < c.heat_count; i++) {
         c.heats[i].point = points + i * lab->axis_count;

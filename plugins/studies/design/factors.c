@@ -35,7 +35,7 @@ double factor_decode(const factor *f, double code) {
 
 double factor_value(factor *f, double code) {
     double value = factor_decode(f, code);
-    if (f->numbers != WHOLE || kl_is_whole(value)) return value;
+    if (f->numbers != WHOLE || kl_number_is_whole(value)) return value;
     f->was_rounded = true;
     return fmax(floor(value + 0.5), f->is_logarithmic ? 1 : -INFINITY);
 }
@@ -47,8 +47,8 @@ void factors_place(const design *d, const double *values, double *point) {
 
 static bool is_all_whole(const factor *f) {
     for (size_t i = 0; i < f->level_count; i++)
-        if (!kl_is_whole(f->levels[i])) return false;
-    return kl_is_whole(f->low) && kl_is_whole(f->high);
+        if (!kl_number_is_whole(f->levels[i])) return false;
+    return kl_number_is_whole(f->low) && kl_number_is_whole(f->high);
 }
 
 static kl_status take_levels(const design *d, factor *f, const double *values, size_t count) {
@@ -192,7 +192,7 @@ kl_status factors_list(design *d) {
     for (size_t i = 0; table && used && i < d->factors.count; i++) {
         factor *f = &d->factors.items[i];
         bool has_fraction = false;
-        for (size_t r = 0; r < d->weights.count; r++) has_fraction |= !kl_is_whole(used[r] = value_at(d, r, i));
+        for (size_t r = 0; r < d->weights.count; r++) has_fraction |= !kl_number_is_whole(used[r] = value_at(d, r, i));
         f->used_count = sort_distinct(used, d->weights.count);
         if (has_fraction && f->numbers == UNSAID && is_all_whole(f))
             kl_say(d->context, KL_NOTE, f->where,

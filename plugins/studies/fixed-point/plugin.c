@@ -75,7 +75,7 @@ static kl_status conduct(kl_context *context, const kl_laboratory *laboratory) {
                         .tolerance = kl_options_number(laboratory->options, "tolerance"),
                         .rounds = (size_t)kl_options_number(laboratory->options, "rounds")};
     size_t count = 0;
-    double *points = whole.arena && read_feeds(&whole) == KL_OK ? kl_experiments(laboratory, &count) : NULL;
+    double *points = whole.arena && read_feeds(&whole) == KL_OK ? kl_laboratory_points(laboratory, &count) : NULL;
     kl_status status = points ? solve_points(&whole, points, count) : kl_failure(context);
     kl_arena_destroy(whole.arena);
     return status;

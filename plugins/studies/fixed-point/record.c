@@ -15,7 +15,8 @@ kl_status record_stop(const connection *whole, trial *t, kl_span where, const ch
     t->has_stopped = true;
     t->run->outcome = KL_RUN_FAILED;
     t->run->reason = kl_arena_format(whole->lab->report->arena, "%s", reason ? reason : "");
-    return add_message(whole, t->run, (kl_message){KL_ERROR, where, t->run->reason, true, false});
+    return add_message(whole, t->run,
+                       (kl_message){.severity = KL_ERROR, .where = where, .text = t->run->reason, .is_outcome = true});
 }
 
 /* The errors are told with the values that the fed parameters had. Shortfalls wait for the final answers. */
@@ -48,7 +49,7 @@ kl_status record_check(const cohort *c, const part *p, trial *t, const kl_run_re
 kl_status record_run(const cohort *c, const part *p, trial *t, const kl_run_record *run) {
     kl_arena *arena = c->whole->lab->report->arena;
     take_failure(c->whole, t, run);
-    for (size_t i = 0; i < run->steps.count; i++) (void)KL_APPEND(arena, t->run->steps, run->steps.items[i]);
+    for (size_t i = 0; i < run->stages.count; i++) (void)KL_APPEND(arena, t->run->stages, run->stages.items[i]);
     for (size_t i = 0; i < run->tables.count; i++) (void)KL_APPEND(arena, t->run->tables, run->tables.items[i]);
     for (size_t i = 0; i < p->topics.count; i++) {
         const kl_topic *topic = c->survey->topics.items[p->topics.items[i]];
@@ -63,7 +64,7 @@ kl_status record_finish(const cohort *c, trial *t) {
     kl_arena *arena = whole->lab->report->arena;
     for (size_t i = 0; i < c->survey->topics.count; i++) {
         const kl_topic *topic = c->survey->topics.items[i];
-        kl_result result = {topic->measure, topic->model, t->answers[i]};
+        kl_result result = {.measure = topic->measure, .model = topic->model, .answer = t->answers[i]};
         if (!topic->is_asked) continue;
         if (result.answer.kind == KL_UNANSWERED && !result.answer.reason) result.answer.reason = t->run->reason;
         (void)KL_APPEND(arena, t->run->results, kl_arena_copy(arena, &result, 1, sizeof result));
@@ -71,7 +72,7 @@ kl_status record_finish(const cohort *c, trial *t) {
         if (t->run->outcome == KL_RUN_DONE) t->run->outcome = KL_RUN_SHORT;
         const char *text = kl_arena_format(arena, "`%s` is less precise than was asked for: %s", topic->measure,
                                            result.answer.shortfall);
-        KL_TRY(add_message(whole, t->run, (kl_message){KL_WARNING, KL_NOWHERE, text, true, false}));
+        KL_TRY(add_message(whole, t->run, (kl_message){.severity = KL_WARNING, .text = text, .is_outcome = true}));
     }
     kl_facts_number(arena, &t->run->facts, "rounds", t->rounds);
     KL_TRY(kl_fault_status(whole->context));

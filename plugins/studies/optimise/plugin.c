@@ -45,7 +45,7 @@ static kl_status conduct(kl_context *context, const kl_laboratory *lab) {
     size_t count;
     if (!lab->solve) return kl_fail(context, KL_NOWHERE, "this study is run by `klein solve`");
     KL_TRY(task_read(&t));
-    const double *points = kl_grid(t.arena, lab->axes, lab->axis_count, &count);
+    const double *points = kl_axes_cross(t.arena, lab->axes, lab->axis_count, &count);
     if (!points) return kl_failure(context);
     KL_TRY(find_topics(&t, survey_somewhere(&t, points, count), &blank));
     for (size_t i = 0; i < count; i++) {

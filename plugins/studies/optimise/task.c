@@ -71,7 +71,7 @@ static kl_status read_variable(task *t, const kl_setting *setting) {
         return kl_fail(t->context, setting->key, "at most %d parameters can be varied", MOST_VARIABLES);
     while (take_word(&text, "whole", &v.is_whole) || take_word(&text, "log", &v.is_logarithmic)) continue;
     KL_TRY(kl_bounds_read(t->arena, text, &v.range));
-    if (v.is_whole && !(kl_is_whole(v.range.lower) && kl_is_whole(v.range.upper)))
+    if (v.is_whole && !(kl_number_is_whole(v.range.lower) && kl_number_is_whole(v.range.upper)))
         return kl_fail(t->context, text, "the ends of a whole range must be whole");
     if (v.is_logarithmic && v.range.lower <= 0)
         return kl_fail(t->context, text, "the ends of a logarithmic range must be above 0");

@@ -57,7 +57,7 @@ static void review(const base *b, ladder *l) {
         for (int side = BELOW; side <= ABOVE; side++)
             is_solved |= kl_run_answer(l->rungs[l->count - 1].runs[side], topic) != NULL;
     }
-    if (!l->is_whole && kl_is_whole(l->value) && (steps || (l->count == ROUND && !is_solved))) {
+    if (!l->is_whole && kl_number_is_whole(l->value) && (steps || (l->count == ROUND && !is_solved))) {
         l->is_whole = true;
         l->count = 0;
     } else {

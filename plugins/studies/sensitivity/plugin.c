@@ -116,7 +116,7 @@ static kl_status add_ladder(const plan *p, const kl_survey *survey, size_t axis,
         kl_fail(p->context, where, "`%s` has no one value to start from: give it one in [parameters]", name);
         return kl_spelling_suggest(p->context, &spelling);
     }
-    if (l.is_whole && !kl_is_whole(l.value))
+    if (l.is_whole && !kl_number_is_whole(l.value))
         return kl_fail(p->context, whole, "`%s` is %s, which is not whole", name, kl_number_text(l.value).text);
     for (size_t t = 0; t < b->topics.count; t++) is_read |= b->topics.items[t]->reads[axis];
     if (!is_read && where.source) kl_say(p->context, KL_WARNING, where, "none of the measures depends on `%s`", name);
@@ -144,7 +144,7 @@ static kl_status conduct(kl_context *context, const kl_laboratory *lab) {
     KL_TRY(read_names(&p, "parameters", &p.parameters));
     KL_TRY(read_names(&p, "whole", &p.whole));
     KL_TRY(read_names(&p, "measures", &p.measures));
-    const double *points = kl_grid(p.arena, lab->axes, p.given, &count);
+    const double *points = kl_axes_cross(p.arena, lab->axes, p.given, &count);
     kl_run_record **runs = points ? KL_ARRAY(p.arena, kl_run_record *, count) : NULL;
     if (!runs) return kl_failure(context);
     KL_TRY(lab->solve(lab, points, count, runs));

@@ -4,7 +4,7 @@
 static kl_status conduct(kl_context *context, const kl_laboratory *laboratory) {
     kl_report *report = laboratory->report;
     size_t count;
-    const double *points = kl_experiments(laboratory, &count);
+    const double *points = kl_laboratory_points(laboratory, &count);
     kl_run_record **runs = points ? KL_ARRAY(report->arena, kl_run_record *, count) : NULL;
     if (!runs) return kl_failure(context);
     KL_TRY(laboratory->solve(laboratory, points, count, runs));

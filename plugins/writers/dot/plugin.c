@@ -20,7 +20,7 @@ static void put_text(kl_buffer *out, const char *text) {
     kl_buffer_free(&line);
 }
 
-static void put_node(kl_buffer *out, size_t index, const kl_node *node) {
+static void put_node(kl_buffer *out, size_t index, const kl_picture_node *node) {
     static const char *const shapes[] = {"ellipse", "box", "diamond", "house", "triangle"};
     kl_buffer_print(out, "    n%zu [label=\"", index);
     put_text(out, node->name);
@@ -29,7 +29,7 @@ static void put_node(kl_buffer *out, size_t index, const kl_node *node) {
                     node->marked ? ", peripheries=2" : "");
 }
 
-static void put_edge(kl_buffer *out, const kl_edge *edge) {
+static void put_edge(kl_buffer *out, const kl_picture_edge *edge) {
     kl_buffer_print(out, "    n%zu -> n%zu", edge->from, edge->to);
     if (edge->note) kl_buffer_print(out, " [label=\""), put_text(out, edge->note), kl_buffer_print(out, "\"]");
     kl_buffer_print(out, "%s;\n", edge->dashed ? " [style=dashed]" : "");
@@ -45,7 +45,7 @@ static void put_picture(kl_buffer *out, const char *name, const kl_picture *pict
 }
 
 static kl_status draw_model(kl_context *context, const kl_model *model, kl_picture *picture) {
-    const kl_illustrator *own = kl_map_get(&model->facets, KL_PICTURE_FACET);
+    const kl_illustrator *own = kl_map_get(&model->facets, KL_FACET_PICTURE);
     return own ? own->draw(context, own->data, picture) : draw_structure(context, model, picture);
 }
 

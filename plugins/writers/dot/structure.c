@@ -14,7 +14,8 @@ static void add_use(void *data, kl_use how, uint32_t slot) {
     if (how == KL_USE_LABEL || s->last[how][slot] == s->node) return;
     s->last[how][slot] = s->node;
     (void)KL_APPEND(s->picture->arena, s->picture->edges,
-                    how == KL_USE_READ ? (kl_edge){slot, s->node, NULL, true} : (kl_edge){s->node, slot, NULL, false});
+                    how == KL_USE_READ ? (kl_picture_edge){.from = slot, .to = s->node, .dashed = true}
+                                       : (kl_picture_edge){.from = s->node, .to = slot});
 }
 
 static void print_delay(kl_buffer *out, const kl_code *delay) {
@@ -34,7 +35,9 @@ static bool add_action(survey *s, const kl_action *action, bool is_choice) {
     if (action->delay) print_delay(&text, action->delay);
     else kl_buffer_print(&text, "%s", is_choice ? "at time 0" : "instant");
     if (action->cases.count > 1) kl_buffer_print(&text, ", %zu cases", action->cases.count);
-    kl_node node = {action->name, keep_text(picture, &text), is_choice ? KL_OUTLINE_DIAMOND : KL_OUTLINE_BOX, false};
+    kl_picture_node node = {.name = action->name,
+                            .note = keep_text(picture, &text),
+                            .shape = is_choice ? KL_OUTLINE_DIAMOND : KL_OUTLINE_BOX};
     s->node = picture->nodes.count;
     const kl_code *codes[] = {action->enabled,   action->delay, action->effort, action->speed, action->policy,
                               action->interrupt, action->rank,  action->weight, action->group};
@@ -51,7 +54,7 @@ static bool add_variable(kl_picture *picture, const kl_variable *variable) {
     kl_type_print(&text, variable->type);
     kl_buffer_print(&text, " = ");
     kl_type_print_value(&text, variable->type, variable->initial);
-    kl_node node = {.name = variable->name, .note = keep_text(picture, &text)};
+    kl_picture_node node = {.name = variable->name, .note = keep_text(picture, &text)};
     return node.note && KL_APPEND(picture->arena, picture->nodes, node);
 }
 

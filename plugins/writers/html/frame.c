@@ -17,7 +17,7 @@ static axis fit_x(kl_arena *arena, const chart *c) {
     for (size_t k = 0; k < c->count; k++)
         for (size_t i = 0; i < c->curves[k]->points.count; i++) {
             double x = c->curves[k]->points.items[i].x;
-            whole = whole && kl_is_whole(x);
+            whole = whole && kl_number_is_whole(x);
             widen(&all, x);
             if (i + 1 == c->curves[k]->points.count) widen(&ends, fmax(x, 1));
             (void)KL_APPEND(arena, values, x);

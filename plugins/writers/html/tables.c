@@ -123,7 +123,7 @@ static void enlist(page *p, kl_map *cohorts, const char *text, const kl_run_reco
     cohort *c = kl_map_get(cohorts, text);
     if (!c && (!(c = KL_NEW(p->arena, cohort)) || !kl_map_put(p->arena, cohorts, text, c))) return;
     if (c->count++ == 0) c->first = run;
-    for (size_t i = 0; i < run->steps.count; i++) c->seconds += run->steps.items[i]->seconds;
+    for (size_t i = 0; i < run->stages.count; i++) c->seconds += run->stages.items[i]->seconds;
 }
 
 void put_faults(page *p) {
@@ -172,16 +172,16 @@ void put_methods(page *p) {
     bool in_detail = p->varying.parameters.count == 0;
     for (size_t r = 0; r < p->report->runs.count; r++) {
         const kl_run_record *run = p->report->runs.items[r];
-        if (run->steps.count)
+        if (run->stages.count)
             enlist(p, &cohorts,
-                   kl_arena_format(p->arena, "%s: %s", run->pipeline, kl_phrase_steps(p->arena, run, in_detail)), run);
+                   kl_arena_format(p->arena, "%s: %s", run->pipeline, kl_phrase_stages(p->arena, run, in_detail)), run);
     }
     if (cohorts.count == 0) return;
     kl_table *table = new_table(p, (const char *[]){"pipeline", "stages", "runs", "seconds", NULL});
     for (size_t i = 0; i < cohorts.count; i++) {
         const cohort *c = cohorts.items[i].value;
         add_text(p, table, c->first->pipeline);
-        add_text(p, table, kl_phrase_steps(p->arena, c->first, in_detail));
+        add_text(p, table, kl_phrase_stages(p->arena, c->first, in_detail));
         add_cell(p, table, (kl_cell){NULL, (double)c->count});
         add_text(p, table, kl_number_rounded(c->seconds, 3).text);
     }

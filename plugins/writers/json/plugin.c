@@ -10,7 +10,7 @@ enum { FORMAT = 1 };
 static json_t *number(double value) {
     if (isnan(value)) return json_null();
     if (isinf(value)) return json_string(value > 0 ? "inf" : "-inf");
-    return kl_is_whole(value) ? json_integer((json_int_t)value) : json_real(value);
+    return kl_number_is_whole(value) ? json_integer((json_int_t)value) : json_real(value);
 }
 
 static json_t *cell(kl_cell value) { return value.text ? json_string(value.text) : number(value.number); }
@@ -68,7 +68,7 @@ static json_t *result_of(const kl_result *result) {
     return unless(failed, object);
 }
 
-static json_t *step_of(const kl_step *step) {
+static json_t *step_of(const kl_stage_record *step) {
     json_t *object = json_pack("{sssssf}", "plugin", step->plugin, "model", step->model, "seconds", step->seconds);
     return unless(add_facts(object, &step->facts), object);
 }
@@ -76,7 +76,8 @@ static json_t *step_of(const kl_step *step) {
 static json_t *run_of(const kl_run_record *run) {
     json_t *object = json_object(), *parameters = json_object(), *steps = json_array(), *results = json_array();
     int failed = add_facts(parameters, &run->parameters);
-    for (size_t i = 0; i < run->steps.count; i++) failed |= json_array_append_new(steps, step_of(run->steps.items[i]));
+    for (size_t i = 0; i < run->stages.count; i++)
+        failed |= json_array_append_new(steps, step_of(run->stages.items[i]));
     for (size_t i = 0; i < run->results.count; i++)
         failed |= json_array_append_new(results, result_of(run->results.items[i]));
     failed |= json_object_set_new(object, "parameters", parameters);

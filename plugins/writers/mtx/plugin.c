@@ -20,7 +20,7 @@ static kl_status list_states(kl_context *context, const kl_chain *chain, kl_buff
     kl_status status = state ? KL_OK : kl_failure(context);
     for (size_t i = 0; status == KL_OK && i < chain->matrix->states; i++) {
         text.length = 0;
-        kl_unpack(chain->packing, chain->states + i * kl_packing_words(chain->packing), state);
+        kl_state_unpack(chain->packing, chain->states + i * kl_packing_words(chain->packing), state);
         kl_state_print(&text, chain->model, state);
         kl_buffer_print(out, "%% state %zu: ", i + 1);
         kl_buffer_add_inline(out, kl_buffer_text(&text), MOST_TEXT);

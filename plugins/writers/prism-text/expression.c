@@ -56,7 +56,7 @@ static bool is_truth(const kl_code *code) {
            (code->op >= KL_OP_EQUAL && code->op <= KL_OP_GREATER_EQUAL);
 }
 
-static bool fits_int(double value) { return kl_is_whole(value) && fabs(value) <= INT32_MAX; }
+static bool fits_int(double value) { return kl_number_is_whole(value) && fabs(value) <= INT32_MAX; }
 
 /* Whether PRISM takes it for an integer, once it is printed as a number. */
 static bool is_int(const kl_code *code) {

@@ -54,7 +54,7 @@ static kl_status find_start(const exporter *e, kl_machine *machine) {
             if (only) return kl_fail(e->context, choice->span, "PRISM cannot express a random start");
             only = choice->cases.items[k];
         }
-        if (only && only->effect) kl_run(only->effect, machine);
+        if (only && only->effect) kl_code_run(only->effect, machine);
         if (machine->fault) return kl_execution_fail(e->context, model, choice, machine);
         kl_machine_commit(machine);
     }

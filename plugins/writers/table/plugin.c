@@ -50,9 +50,9 @@ static bool print_methods(kl_buffer *out, const kl_report *report) {
     for (size_t i = 0; i < report->runs.count; i++) {
         const kl_run_record *run = report->runs.items[i];
         const char *line = kl_arena_format(report->arena, "%s: %s\n", run->pipeline,
-                                           kl_phrase_steps(report->arena, run, report->runs.count == 1));
+                                           kl_phrase_stages(report->arena, run, report->runs.count == 1));
         if (!line) return false;
-        if (run->steps.count == 0 || kl_map_get(&seen, line)) continue;
+        if (run->stages.count == 0 || kl_map_get(&seen, line)) continue;
         if (seen.count == 0) new_paragraph(out);
         kl_buffer_print(out, "%s", line);
         if (!kl_map_put(report->arena, &seen, line, out)) return false;

@@ -4,8 +4,8 @@
  * - A function that can fail records why in its context. It then returns a status other than KL_OK, NULL or false.
  * - A function that builds an object from others returns NULL when one of them is NULL, so a chain of calls needs
  *   one check at its end.
- * - A record that the SDK allocates may gain fields at its end: never copy one or declare one. A table that a plugin
- *   fills starts with its own size.
+ * - A table that starts with its `size` may gain entries at its end. No other struct ever changes its size: one that
+ *   may gain fields ends in `reserved`. Start each from zero, as an initialiser does, and name the fields that you set.
  * - Unless a comment says otherwise, an object is used by one thread at a time, and a const one by any number.
  */
 #ifndef KLEIN_API_H

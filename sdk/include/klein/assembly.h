@@ -11,7 +11,7 @@
 
 KL_BEGIN_API
 
-enum { KL_COPY_LIMIT = 1000000 }; /* parts in one composition */
+enum { KL_PART_LIMIT = 1000000 }; /* parts in one composition */
 
 typedef struct kl_assembly kl_assembly;
 
@@ -53,7 +53,7 @@ bool kl_assembly_place(kl_assembly *assembly);
  * Returns, for each part, the position of its first twin. Only that one reports. */
 const uint32_t *kl_assembly_twins(kl_assembly *assembly);
 
-/* Adds all else, and the facet KL_PARTS. */
+/* Adds all else, and the facet KL_FACET_PARTS. */
 bool kl_assembly_finish(kl_assembly *assembly);
 
 KL_END_API

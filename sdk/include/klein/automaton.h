@@ -27,6 +27,8 @@ typedef struct kl_automaton {
 
     /* The first fault of a move, which is then left out. Its partners may never let it come to that. May be NULL. */
     const char *fault;
+
+    void *reserved[4];
 } kl_automaton;
 
 /* It has its starts, and nothing is expanded. It ends with the arena. */
@@ -37,9 +39,6 @@ kl_status kl_automaton_grow(kl_automaton *self, size_t states);
 
 /* The component's own variables in one of its states. Valid until the next call on this automaton. */
 const double *kl_automaton_values(kl_automaton *self, uint32_t state);
-
-/* Sets the component's variables in a state of the whole model. */
-void kl_automaton_load(kl_automaton *self, uint32_t state, double *whole);
 
 /* The state that the component has in a state of the whole model, or UINT32_MAX where it has not been found. */
 uint32_t kl_automaton_find(kl_automaton *self, const double *whole);

@@ -17,6 +17,7 @@ typedef struct kl_matrix {
     uint16_t *rate_index; /* into `rates`; NULL where that has one for each entry */
     double *rates;
     size_t rate_count; /* of those that are indexed */
+    void *reserved[4];
 } kl_matrix;
 
 static inline double kl_matrix_rate(const kl_matrix *matrix, size_t entry) {
@@ -28,11 +29,6 @@ static inline double kl_matrix_rate(const kl_matrix *matrix, size_t entry) {
 kl_matrix *kl_matrix_create(kl_context *context);
 kl_status kl_matrix_add_row(kl_context *context, kl_matrix *matrix, size_t count, const uint32_t *columns,
                             const double *rates);
-
-/* Adds many rows that are already as the matrix keeps them, and have passed kl_matrix_check_leaving. Row i ends at
- * entry ends[i]. */
-kl_status kl_matrix_add_rows(kl_context *context, kl_matrix *matrix, size_t count, const uint32_t *ends,
-                             const uint32_t *columns, const double *rates);
 
 /* Declines a sum of a row's rates that the numerical methods could not divide by. */
 static inline kl_status kl_matrix_check_leaving(kl_context *context, double leaving) {
@@ -65,6 +61,8 @@ typedef struct kl_chain {
      * earned on the way to it at time 0. */
     const kl_ledger *ledger;
     double *impulses, *start_impulses;
+
+    void *reserved[8];
 } kl_chain;
 
 /* An empty chain with a packing and a ledger for the rewards. */
@@ -85,11 +83,12 @@ double *kl_chain_earnings(kl_context *context, const kl_chain *chain, const kl_r
 double kl_chain_start_earning(const kl_chain *chain, const kl_reward *reward, size_t start);
 
 /* The recurrent classes of a chain in which the states that `stop` (which may be NULL) marks are never left. */
-enum { KL_TRANSIENT = -1, KL_STOPPED = -2, KL_UNREACHED = -3 };
+enum { KL_CLASS_TRANSIENT = -1, KL_CLASS_STOPPED = -2, KL_CLASS_UNREACHED = -3 };
 
 typedef struct kl_classes {
     int32_t *of; /* for each state, its class or one of the three marks; NULL where the chain is one class */
     size_t count, transient, stopped;
+    void *reserved[2];
 } kl_classes;
 
 kl_classes *kl_classes_find(kl_context *context, const kl_chain *chain, const bool *stop);

@@ -9,8 +9,8 @@
 KL_BEGIN_API
 
 enum {
-    KL_DEPTH_LIMIT = 2000,  /* of nested code */
-    KL_SIZE_LIMIT = 1 << 26 /* nodes in one piece of code, a shared one counted at each use */
+    KL_CODE_DEPTH_LIMIT = 2000,  /* of nested code */
+    KL_CODE_SIZE_LIMIT = 1 << 26 /* nodes in one piece of code, a shared one counted at each use */
 };
 
 /* Later releases add operations. Treat one that you do not know as opaque: kl_code_uses still describes it. */
@@ -88,7 +88,7 @@ typedef struct kl_labels {
 } kl_labels;
 
 struct kl_code {
-    double (*run)(const kl_code *code, kl_machine *machine); /* call it through kl_run */
+    double (*run)(const kl_code *code, kl_machine *machine); /* call it through kl_code_run */
     const kl_code *const *operands;
     double number;
     uint32_t count; /* of operands */
@@ -102,6 +102,7 @@ struct kl_code {
     kl_sort sort;
     uint32_t size;
     uint16_t depth, reads;
+    void *reserved[1];
 };
 
 typedef KL_VECTOR(const kl_code *) kl_codes;

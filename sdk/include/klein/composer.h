@@ -18,6 +18,8 @@ struct kl_composition {
 
     /* The project's model that has this name. It lives as long as the new one. */
     const kl_model *(*part)(const kl_composition *self, kl_span name);
+
+    void *reserved[8];
 };
 
 typedef struct kl_composer {

@@ -24,6 +24,8 @@ typedef struct kl_component {
 
     /* Its own instants and initial choices, and actions that only test that case probabilities add up to 1. */
     KL_VECTOR(const kl_action *) instants, choices, checks;
+
+    void *reserved[4];
 } kl_component;
 
 typedef struct kl_role {
@@ -37,6 +39,7 @@ typedef struct kl_joint_move {
     double rate;
     KL_VECTOR(kl_role) roles; /* in the order of the action's code, in which an active party comes first */
     const kl_code *coupling;  /* a factor that reads several of those components; may be NULL */
+    void *reserved[2];
 } kl_joint_move;
 
 typedef struct kl_cooperation {
@@ -45,6 +48,7 @@ typedef struct kl_cooperation {
     KL_VECTOR(kl_joint_move *) terms;
     const uint32_t *component_of, *place_of; /* for each slot: its component, and its position there */
     const kl_action *weld;                   /* one that made two parts count as one component; may be NULL */
+    void *reserved[4];
 } kl_cooperation;
 
 enum {

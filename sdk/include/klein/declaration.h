@@ -39,11 +39,12 @@ typedef struct kl_declaration {
     kl_symbol *home;                  /* the scope that gets the name */
     kl_space space;
     const char *prefix; /* of the full name */
+    void *reserved[2];
 } kl_declaration;
 
 /* Defines a symbol under a name with indices, in arrays that all turns of a loop fill together. Returns the full
  * name, such as "front.serve[2]". With a NULL symbol it does only that. */
-const char *kl_declare(kl_translator *translator, const kl_declaration *declaration, kl_symbol *symbol);
+const char *kl_declaration_define(kl_translator *translator, const kl_declaration *declaration, kl_symbol *symbol);
 
 KL_END_API
 

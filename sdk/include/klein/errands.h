@@ -20,6 +20,8 @@ struct kl_errands {
 
     /* Returns false for a reply that is damaged. */
     bool (*deliver)(kl_errands *self, kl_parcel reply);
+
+    void *reserved[4];
 };
 
 /* What a runner gives. Errands may be taken from `offer` until `finish`, which waits for those that are out. None need
@@ -27,12 +29,14 @@ struct kl_errands {
 typedef struct kl_helpers {
     void (*offer)(kl_context *context, kl_errands *errands);
     kl_status (*finish)(kl_context *context);
+    void *reserved[4];
 } kl_helpers;
 
 /* The solver's side in a helper. It reports faults to the context of the arena that it was made in. */
 typedef struct kl_assistant kl_assistant;
 struct kl_assistant {
     kl_status (*perform)(kl_assistant *self, kl_parcel errand, kl_buffer *reply);
+    void *reserved[4];
 };
 
 KL_END_API

@@ -31,8 +31,8 @@ typedef struct kl_contender {
 
 /* Takes `count` contenders with their `action` set, and keeps those of the highest rank that have a weight above 0,
  * with each group's members side by side. Sets `count` to their number. */
-kl_status kl_contend(kl_context *context, const kl_model *model, kl_machine *machine, kl_contender *contenders,
-                     size_t *count);
+kl_status kl_contenders_choose(kl_context *context, const kl_model *model, kl_machine *machine,
+                               kl_contender *contenders, size_t *count);
 
 /* For each of `keys` keys, a list of numbers: those from items[first[key]] up to items[first[key + 1]]. */
 typedef struct kl_index {

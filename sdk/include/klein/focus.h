@@ -6,7 +6,7 @@
 
 KL_BEGIN_API
 
-#define KL_FOCUS "klein.focus/1" /* a kl_lens */
+#define KL_FACET_FOCUS "klein.focus/1" /* a kl_lens */
 
 typedef struct kl_lens {
     size_t size;

@@ -19,6 +19,8 @@ typedef struct kl_reading {
     /* The other files of the same model, in the order given. There are none unless the formalism `takes_several`. */
     const kl_source *const *further;
     size_t further_count;
+
+    void *reserved[8];
 } kl_reading;
 
 typedef struct kl_formalism {

@@ -14,13 +14,6 @@ typedef struct kl_journal kl_journal;
 kl_journal *kl_journal_open(kl_arena *arena, const char *path, const char *request, const kl_source *exempt,
                             bool resume);
 
-/* A copy of the record that an earlier process stored under a key. NULL where there is none, or after a fault. */
-kl_run_record *kl_journal_find(const kl_journal *journal, const char *key);
-
-/* Stores those of some records that did not fail, all or none. The file is made when it is first needed. */
-kl_status kl_journal_add(kl_journal *journal, kl_context *context, const char *const *keys, kl_run_record *const *runs,
-                         size_t count);
-
 /* Deletes the file, once the results are safe. The journal may be NULL. */
 void kl_journal_discard(kl_journal *journal);
 

@@ -21,6 +21,7 @@ typedef struct kl_system {
     const double *stay; /* 1 / leaving[i], where leaving[i] is the sum of row i */
     size_t width;       /* 1 for `precondition`; otherwise even, and at most KL_WIDTH_LIMIT */
     double *spare;      /* room like x's, for `precondition` or where the method asks for it */
+    void *reserved[4];
 } kl_system;
 
 /* Regular equations A x = right, with the method's preconditioner in them. */
@@ -31,6 +32,7 @@ struct kl_equations {
     double reduction; /* of the residual, at which to stop */
     size_t left;      /* how many more times A may be applied */
     kl_status (*apply)(kl_equations *self, const double *x, double *image);
+    void *reserved[4];
 };
 
 /* Whether a sweep carries probability with the order of exploration or against it. */

@@ -7,7 +7,7 @@
 
 KL_BEGIN_API
 
-#define KL_LOGIC "klein.logic/1" /* a kl_logic */
+#define KL_FACET_LOGIC "klein.logic/1" /* a kl_logic */
 
 /* A probability that is given as a function of time, with no process behind it. */
 typedef struct kl_curve {
@@ -19,7 +19,7 @@ typedef struct kl_curve {
 } kl_curve;
 
 /* The feature of a model whose actions leave some event out, because that has a curve or no known probability. */
-#define KL_CURVES "failure-curves"
+#define KL_FEATURE_CURVES "failure-curves"
 
 /* How an event fails, and is repaired. */
 typedef struct kl_life {
@@ -34,6 +34,8 @@ typedef struct kl_life {
 
     const kl_curve *curve; /* if set, it takes the place of all the above but `share` */
     bool unknown;          /* it has no probability at all */
+
+    void *reserved[2];
 } kl_life;
 
 /* A solver declines a kind that it does not know. */
@@ -58,11 +60,14 @@ typedef struct kl_term {
 
     uint32_t cluster; /* from 0 */
     bool lasting;     /* of a process: once it holds, it always will */
+
+    void *reserved[2];
 } kl_term;
 
 typedef struct kl_logic {
     KL_VECTOR(const kl_term *) terms;
     size_t clusters;
+    void *reserved[2];
 } kl_logic;
 
 KL_END_API

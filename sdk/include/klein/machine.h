@@ -24,12 +24,14 @@ struct kl_machine {
     size_t variables;
     double *held_values; /* room for the assignments of a KL_OP_TOGETHER */
     const kl_code **held_targets;
+
+    void *reserved[4];
 };
 
 kl_machine *kl_machine_create(kl_arena *arena, size_t variables);
 
 /* Returns a value's value. Statements change the state. */
-static inline double kl_run(const kl_code *code, kl_machine *machine) { return code->run(code, machine); }
+static inline double kl_code_run(const kl_code *code, kl_machine *machine) { return code->run(code, machine); }
 
 /* Writes one variable as a statement would, without checking its type. */
 static inline void kl_machine_write(kl_machine *machine, uint32_t slot, double value) {

@@ -11,7 +11,7 @@
 
 KL_BEGIN_API
 
-enum { KL_PART_LIMIT = 10000000 }; /* state variables in a model, and actions */
+enum { KL_MODEL_SIZE_LIMIT = 10000000 }; /* state variables in a model, and actions */
 
 /* One way in which an action completes. */
 typedef struct kl_case {
@@ -20,6 +20,7 @@ typedef struct kl_case {
     const kl_code *probability; /* reads the state before the completion; NULL takes what the others leave */
     const kl_code *effect;      /* all that the completion does; may be NULL */
     kl_labels labels;
+    void *reserved[2];
 } kl_case;
 
 /* Any code may be NULL, which means what the comment says. */
@@ -40,6 +41,8 @@ typedef struct kl_action {
 
     /* Set by sealing, where the action has the property "exponential": its rate, with the speed in it. */
     const kl_code *rate;
+
+    void *reserved[4];
 } kl_action;
 
 /* A reward automaton: state variables that no action reads, and rules that write them after a completion. */
@@ -53,6 +56,7 @@ typedef struct kl_observer {
     kl_span span;
     uint32_t first_slot, slots;
     KL_VECTOR(kl_rule) rules;
+    void *reserved[2];
 } kl_observer;
 
 /* A measure that came with the model, as text for a measures plugin, with the scope that it was written in. */
@@ -61,10 +65,12 @@ typedef struct kl_model_measure {
     kl_span name_span, text;
     kl_symbol *scope;
     bool is_suggestion; /* the formalism's idea: reported only where the user asks for nothing, and never composed */
+    void *reserved[2];
 } kl_model_measure;
 
 typedef struct kl_model {
     const char *name;
+    const char *maker; /* the formalism or composer, which the host sets; may be NULL */
     kl_arena *arena;
     kl_symbol *scope;
     KL_VECTOR(kl_variable *) variables;
@@ -88,6 +94,8 @@ typedef struct kl_model {
     kl_map lacking; /* for a property that does not hold, the text that says why */
     size_t most_cases;
     bool sealed;
+
+    void *reserved[8];
 } kl_model;
 
 kl_model *kl_model_create(kl_arena *arena, const char *name);
@@ -108,9 +116,6 @@ uint32_t kl_model_add_label(kl_model *model);
 kl_case *kl_action_add_case(kl_arena *arena, kl_action *action, kl_span span);
 bool kl_case_add_label(kl_arena *arena, kl_case *item, uint32_t label);
 
-/* Makes every completion that an observer has a rule for run that rule. */
-kl_status kl_model_attach(kl_model *model, const kl_observer *observer);
-
 /* Checks what can be checked without a state, and works out the properties. */
 kl_status kl_model_seal(kl_model *model);
 
@@ -122,7 +127,7 @@ bool kl_model_equal(const kl_model *a, const kl_model *b);
 const kl_code *kl_model_deadlock(kl_arena *arena, const kl_model *model);
 
 /* The number that stands for a named group in any model. It is below 0; a formalism's common group is 0. */
-double kl_group_named(const char *name);
+double kl_action_group_number(const char *name);
 
 KL_END_API
 

@@ -19,24 +19,21 @@ kl_packing *kl_packing_create(kl_arena *arena, const kl_model *model);
 size_t kl_packing_words(const kl_packing *packing);
 size_t kl_packing_bits(const kl_packing *packing);
 
-/* Sets, in `mask` (which may be NULL), the bits that a variable has at present, and returns their number. */
-unsigned kl_packing_mask(const kl_packing *packing, uint32_t slot, uint64_t *mask);
-
 /* Sets all variables, or those that the machine has changed. Returns KL_FITS, or the slot of one that needs more
  * room first. */
 #define KL_FITS UINT32_MAX
-uint32_t kl_pack(const kl_packing *packing, const double *state, uint64_t *packed);
-uint32_t kl_pack_changes(const kl_packing *packing, const kl_machine *machine, uint64_t *packed);
+uint32_t kl_state_pack(const kl_packing *packing, const double *state, uint64_t *packed);
+uint32_t kl_state_pack_changes(const kl_packing *packing, const kl_machine *machine, uint64_t *packed);
 
 /* Makes room for a value, which may add a word. Fails with KL_EXHAUSTED where a variable with no declared range is
  * further from 0 than `cap`, or a real one has more than `cap` values. */
 kl_status kl_packing_widen(kl_packing *packing, uint32_t slot, double value, double cap);
 
 /* Sets every variable of `state`. */
-void kl_unpack(const kl_packing *packing, const uint64_t *packed, double *state);
+void kl_state_unpack(const kl_packing *packing, const uint64_t *packed, double *state);
 
 /* Turns `state`, which holds `from` unpacked, into `to`. It is quicker where the two differ in little. */
-void kl_unpack_changes(const kl_packing *packing, const uint64_t *from, const uint64_t *to, double *state);
+void kl_state_unpack_changes(const kl_packing *packing, const uint64_t *from, const uint64_t *to, double *state);
 
 KL_END_API
 

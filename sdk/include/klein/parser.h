@@ -55,6 +55,7 @@ struct kl_syntax {
     double number;
     const kl_syntax **items;
     size_t count, capacity;
+    void *reserved[1];
 };
 
 typedef struct kl_parser kl_parser;

@@ -23,7 +23,7 @@ kl_fact kl_run_parameter(const kl_run_record *run, size_t place);
 const char *kl_phrase_run(kl_arena *arena, const kl_variation *variation, const kl_run_record *run, size_t except);
 
 /* As in "explore | direct", or in detail "explore (11 states, 20 transitions) | direct". */
-const char *kl_phrase_steps(kl_arena *arena, const kl_run_record *run, bool in_detail);
+const char *kl_phrase_stages(kl_arena *arena, const kl_run_record *run, bool in_detail);
 
 /* As in "klein 0.1.0, seed 1, inputs 84f0c3d2a1b59e67". Empty for a report that has no origin. */
 const char *kl_phrase_origin(kl_arena *arena, const kl_report *report);

@@ -6,7 +6,7 @@
 
 KL_BEGIN_API
 
-#define KL_PICTURE_FACET "klein.picture/1" /* a kl_illustrator */
+#define KL_FACET_PICTURE "klein.picture/1" /* a kl_illustrator */
 
 /* A writer draws a shape that it does not know as a box. */
 typedef enum kl_outline {
@@ -18,24 +18,27 @@ typedef enum kl_outline {
 } kl_outline;
 
 /* All texts are plain, and must live as long as the picture's arena. */
-typedef struct kl_node {
+typedef struct kl_picture_node {
     const char *name;
     const char *note; /* a second line; may be NULL */
     kl_outline shape;
     bool marked; /* it stands out, as an initial state does */
-} kl_node;
+    void *reserved[2];
+} kl_picture_node;
 
-typedef struct kl_edge {
+typedef struct kl_picture_edge {
     size_t from, to;  /* nodes, counted from 0 in the order in which they were added */
     const char *note; /* may be NULL */
     bool dashed;
-} kl_edge;
+    void *reserved[2];
+} kl_picture_edge;
 
 typedef struct kl_picture {
     kl_arena *arena;
-    KL_VECTOR(kl_node) nodes;
-    KL_VECTOR(kl_edge) edges;
+    KL_VECTOR(kl_picture_node) nodes;
+    KL_VECTOR(kl_picture_edge) edges;
     bool downwards; /* edges run from the top down, as in a tree, and not from left to right */
+    void *reserved[4];
 } kl_picture;
 
 /* `draw` adds to an empty picture. It is called only when one is wanted, and must not change `data`. */

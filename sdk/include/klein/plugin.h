@@ -32,7 +32,7 @@ extern const kl_plugin klein_plugin;
 #define KL_OPTIONS(array) .options = (array), .option_count = KL_COUNT(array), .option_size = sizeof(kl_option)
 
 /* Copies a table that starts with its size into one of this release's size. What it lacks is zero. */
-void kl_table_copy(void *copy, size_t size, const void *table);
+void kl_sized_copy(void *copy, size_t size, const void *table);
 
 const kl_option *kl_plugin_option(const kl_plugin *plugin, size_t index);
 const char *kl_kind_name(kl_kind kind); /* NULL for an unknown one */

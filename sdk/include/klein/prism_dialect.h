@@ -6,8 +6,8 @@
 
 KL_BEGIN_API
 
-/* A reader may put a `primary` of its own before the dialect's. C's `==`, `&&` and `||` are taken too. */
-kl_dialect kl_prism_dialect(void);
+/* In a copy, a reader may put a `primary` of its own before the dialect's. C's `==`, `&&` and `||` are taken too. */
+const kl_dialect *kl_prism_dialect(void);
 
 /* For a translator's `expression` hook: the functions that differ from Klein's. NULL, with no fault, for other nodes.
  */

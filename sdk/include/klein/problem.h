@@ -21,6 +21,8 @@ typedef struct kl_measure {
     const kl_answer *answer;
     kl_span declined_at; /* where its language found the reason, if that declined it */
     bool is_suggestion;
+
+    void *reserved[4];
 } kl_measure;
 
 typedef struct kl_problem kl_problem;
@@ -43,6 +45,8 @@ struct kl_problem {
     /* The SDK's own index of the first `indexed` rewards. */
     kl_map reward_index, reward_codes;
     size_t indexed;
+
+    void *reserved[8];
 };
 
 /* The model's own measures are declared at once. */
@@ -60,13 +64,6 @@ const kl_code *kl_problem_add_reward(kl_problem *problem, const kl_reward *rewar
 
 /* Attaches the observers that the rewards read, and seals the model. */
 kl_status kl_problem_seal(kl_problem *problem);
-
-/* Solving several sealed problems as one. They must be made from equal models. `alike` says whether that is sound and
- * loses none of the model's structure. `pool` gives a problem on the same model with no measure yet, and `absorb` adds
- * to it a translated measure of a problem that is alike, and returns the copy. The originals must outlive the pool. */
-bool kl_problem_alike(const kl_problem *a, const kl_problem *b);
-kl_problem *kl_problem_pool(const kl_problem *problem);
-kl_measure *kl_problem_absorb(kl_problem *pool, const kl_problem *from, const kl_measure *measure);
 
 /* Widens an answer for one of the problem's rewards by the problem's own `error`. */
 void kl_problem_widen(const kl_problem *problem, kl_answer *answer);

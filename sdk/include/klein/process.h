@@ -46,8 +46,8 @@ typedef struct kl_rate_rule {
     const kl_code *(*all)(kl_arena *arena, kl_span span, const kl_code *const apparent[2]);
 } kl_rate_rule;
 
-const kl_rate_rule *kl_rule_slowest(void); /* PEPA's: the lesser apparent rate, shared out in proportion */
-const kl_rate_rule *kl_rule_product(void); /* PRISM's */
+const kl_rate_rule *kl_rate_rule_slowest(void); /* PEPA's: the lesser apparent rate, shared out in proportion */
+const kl_rate_rule *kl_rate_rule_product(void); /* PRISM's */
 
 /* Joins `right` to `left`. Under each name that `shared` has, moves happen in pairs or not at all. A passive party
  * takes the other's pace. Where a party offers a name both actively and passively at once, the passive moves take it

@@ -8,10 +8,10 @@
 
 KL_BEGIN_API
 
-#define KL_QUEUES "klein.queues/1" /* a kl_queues */
+#define KL_FACET_QUEUES "klein.queues/1" /* a kl_queues */
 
 /* One class at one station. */
-typedef struct kl_stop {
+typedef struct kl_queue_stop {
     uint32_t station;
     uint32_t slot; /* of the variable that counts its jobs */
 
@@ -19,12 +19,12 @@ typedef struct kl_stop {
      * stop may be there twice, and so may this one. */
     KL_VECTOR(uint32_t) next;
     KL_VECTOR(double) rates;
-} kl_stop;
+} kl_queue_stop;
 
 typedef struct kl_job_class {
     const char *name; /* NULL for the only class */
     double population;
-    KL_VECTOR(kl_stop) stops; /* each at another station */
+    KL_VECTOR(kl_queue_stop) stops; /* each at another station */
 } kl_job_class;
 
 typedef struct kl_queues {

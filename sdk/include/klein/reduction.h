@@ -22,6 +22,7 @@ typedef struct kl_reduction {
     size_t channels;
     kl_codes views;       /* what else the others and the rewards read of it */
     const double *chance; /* its stationary distribution, in a reduction that averages */
+    void *reserved[4];
 } kl_reduction;
 
 /* The cooperation must be in the problem's arena, since the reduced problem shares its code. Declines a component with

@@ -33,6 +33,8 @@ typedef struct kl_table {
     /* How a stage's error fell: the columns are a count of work and a relative error. Writers for people leave it out,
      * or draw it. */
     bool is_history;
+
+    void *reserved[4];
 } kl_table;
 
 typedef KL_VECTOR(kl_table *) kl_tables;
@@ -43,16 +45,18 @@ bool kl_table_number(kl_arena *arena, kl_table *table, double number);
 bool kl_table_text(kl_arena *arena, kl_table *table, const char *text);
 
 /* One stage of a pipeline, as it ran. */
-typedef struct kl_step {
+typedef struct kl_stage_record {
     const char *plugin, *model;
     double seconds;
     kl_facts facts;
     bool was_added; /* by the host, and not named in the pipeline */
-} kl_step;
+    void *reserved[4];
+} kl_stage_record;
 
 typedef struct kl_result {
     const char *measure, *model;
     kl_answer answer;
+    void *reserved[2];
 } kl_result;
 
 typedef enum kl_outcome { KL_RUN_DONE, KL_RUN_SHORT, KL_RUN_FAILED } kl_outcome;
@@ -64,6 +68,7 @@ typedef struct kl_message {
     const char *text;
     bool is_outcome; /* it says that the run failed or fell short */
     bool was_shown;
+    void *reserved[2];
 } kl_message;
 
 /* One experiment through one pipeline. */
@@ -72,12 +77,13 @@ typedef struct kl_run_record {
     const char *pipeline;
     kl_outcome outcome;
     const char *reason;
-    KL_VECTOR(kl_step *) steps;
+    KL_VECTOR(kl_stage_record *) stages;
     KL_VECTOR(kl_result *) results;
     kl_tables tables;
     kl_facts facts;
     KL_VECTOR(kl_message *) messages;
     bool declined; /* it failed only because its methods do not apply */
+    void *reserved[8];
 } kl_run_record;
 
 typedef struct kl_report {
@@ -91,6 +97,8 @@ typedef struct kl_report {
     bool tables_suffice; /* the tables show the runs' results, so a writer for people need not list those again */
     bool disagrees;      /* answers differ by more than their errors allow */
     bool is_incomplete;  /* something that was asked for has no answer */
+
+    void *reserved[8];
 } kl_report;
 
 /* For writers that give each run a row: the different measures in all runs, as a map from a column's title to the

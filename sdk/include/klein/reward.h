@@ -50,6 +50,7 @@ typedef struct kl_reward {
     double order, lower, upper;
     kl_properties properties;
     KL_VECTOR(kl_interval) pieces; /* fixed intervals, in rising order and apart */
+    void *reserved[8];
 } kl_reward;
 
 /* A mean with a rate of 0, from 0 to 0. */
@@ -60,16 +61,6 @@ bool kl_reward_earn(kl_arena *arena, kl_reward *reward, const kl_code *code);
 
 /* Calls kl_code_uses on all of a reward's code. */
 void kl_reward_uses(const kl_reward *reward, void (*use)(void *data, kl_use how, uint32_t index), void *data);
-
-bool kl_reward_equal(const kl_reward *a, const kl_reward *b);
-bool kl_impulses_equal(const kl_impulses *a, const kl_impulses *b);
-
-/* The condition after whose first holding nothing matters to the reward any more. NULL if there is none, or after a
- * fault. */
-const kl_code *kl_reward_stop(kl_arena *arena, const kl_reward *reward);
-
-/* For a KL_REWARD_REACHED: the condition that decides it once its interval has begun. */
-const kl_code *kl_reward_verdict(kl_arena *arena, const kl_reward *reward);
 
 /* The impulses of some rewards, arranged by event. Rewards with equal impulses share a column. */
 typedef struct kl_ledger kl_ledger;
@@ -84,10 +75,6 @@ size_t kl_ledger_find(const kl_ledger *ledger, const kl_reward *reward);
 /* Adds to each column what case `item` of action `action` earns in the machine's state. Returns whether any impulse
  * applies. Check the machine for a fault. */
 bool kl_ledger_earn(const kl_ledger *ledger, size_t action, size_t item, kl_machine *machine, double *columns);
-
-/* As kl_code_uses, for all that an action earns. */
-void kl_ledger_uses(const kl_ledger *ledger, size_t action, void (*use)(void *data, kl_use how, uint32_t index),
-                    void *data);
 
 typedef enum kl_error_kind {
     KL_UNANSWERED, /* `reason` may say why */
@@ -105,6 +92,7 @@ typedef struct kl_answer {
     const char *reason;    /* why there is no value */
     const char *shortfall; /* set where a limit came before the precision: the error is still true */
     double samples;        /* behind a confidence interval, so that it can be taken to another level; 0 if unknown */
+    void *reserved[4];
 } kl_answer;
 
 /* Sets a value with the same error on both sides, and clears the rest. */

@@ -21,6 +21,8 @@ struct kl_jobs {
      * be called from any thread. */
     void (*order)(const kl_jobs *self, size_t index, kl_buffer *out);
     kl_status (*deliver)(const kl_jobs *self, kl_context *context, size_t index, kl_parcel reply);
+
+    void *reserved[8];
 };
 
 /* This process, as one of several that were started with the same command. Valid during `join`. */
@@ -40,6 +42,8 @@ struct kl_peer {
 
     /* Prepares for the errands that come from an address. The assistant lives in the arena. NULL after a fault. */
     kl_assistant *(*assist)(const kl_peer *self, kl_arena *arena, kl_parcel address);
+
+    void *reserved[8];
 };
 
 typedef struct kl_runner {

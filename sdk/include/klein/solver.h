@@ -14,6 +14,9 @@ KL_BEGIN_API
 #define KL_MODEL "model" /* a kl_problem; one that a stage gives has the same rewards in the same order */
 #define KL_CHAIN "chain" /* a kl_chain */
 
+/* For `knows`, in a stage whose work no feature can make wrong, because it never runs the model. */
+#define KL_ANY_FEATURE "*"
+
 /* One run of a stage. What it points to is valid until the pipeline ends. */
 typedef struct kl_stage {
     const kl_problem *problem;
@@ -40,6 +43,8 @@ typedef struct kl_stage {
     /* Where the solver has `assist` and other processes may help: those, and the start of its errands' address. */
     const kl_helpers *helpers;
     kl_parcel address;
+
+    void *reserved[8];
 } kl_stage;
 
 typedef struct kl_solver {

@@ -2,7 +2,7 @@
 #ifndef KLEIN_STORE_H
 #define KLEIN_STORE_H
 
-#include <klein/team.h>
+#include <klein/context.h>
 
 KL_BEGIN_API
 
@@ -15,6 +15,7 @@ typedef struct kl_store {
     size_t count, capacity, words;
     uint64_t *slots;
     unsigned slot_bits;
+    void *reserved[2];
 } kl_store;
 
 kl_store *kl_store_create(kl_context *context, size_t words);
@@ -26,11 +27,6 @@ kl_status kl_store_add(kl_store *store, const uint64_t *keys, size_t count, uint
 
 /* The number of a key, or UINT32_MAX where it is absent. */
 uint32_t kl_store_find(const kl_store *store, const uint64_t *key);
-
-/* Finds many keys, as kl_store_find does. Any threads may call this while one other adds keys, provided that
- * kl_store_reserve has made room for those. A key that is being added may be found or not. */
-void kl_store_seek(const kl_store *store, const uint64_t *keys, size_t count, uint32_t *numbers);
-kl_status kl_store_reserve(kl_store *store, size_t more, kl_team *team); /* the team may be NULL */
 
 /* Pads every key with zeros. */
 kl_status kl_store_widen(kl_store *store, size_t words);

@@ -16,7 +16,9 @@ typedef struct kl_axis {
     const char *name;
     const double *values;
     size_t count;
-    kl_span key; /* where it was named */
+    kl_span key;    /* where it was named */
+    bool is_varied; /* it tells experiments apart */
+    void *reserved[2];
 } kl_axis;
 
 /* A measure of one of the project's models. */
@@ -24,6 +26,7 @@ typedef struct kl_topic {
     const char *measure, *model;
     bool is_asked;     /* the user wants it reported */
     const bool *reads; /* for each axis: whether the measure or its model takes that value */
+    void *reserved[2];
 } kl_topic;
 
 /* What the project is at one point. */
@@ -33,6 +36,8 @@ typedef struct kl_survey {
     /* The parameters that take their defaults or a model's `set.` key, with those values. A name has its model's before
      * it where several models have it, and after `set.`. */
     kl_facts defaults;
+
+    void *reserved[4];
 } kl_survey;
 
 /* Valid during the call, and for the calling thread. What it gives lives in the report's arena. */
@@ -69,6 +74,8 @@ struct kl_laboratory {
     size_t pipeline_count;
     bool pipelines_are_named;
     const kl_run_record *(*attempt)(const kl_laboratory *self, const double *point, size_t pipeline);
+
+    void *reserved[8];
 };
 
 typedef struct kl_study {
@@ -77,11 +84,11 @@ typedef struct kl_study {
 } kl_study;
 
 /* Every combination of the axes' values, the first axis changing slowest: `*count` points, in the arena. */
-double *kl_grid(kl_arena *arena, const kl_axis *const *axes, size_t axis_count, size_t *count);
+double *kl_axes_cross(kl_arena *arena, const kl_axis *const *axes, size_t axis_count, size_t *count);
 
 /* The grid, or for a study that declares KL_EXPERIMENTS_OPTION and is given it, each row of that file crossed with the
  * axes that the row leaves open. It may add axes, as `vary` does. The points are in the report's arena. */
-double *kl_experiments(const kl_laboratory *laboratory, size_t *count);
+double *kl_laboratory_points(const kl_laboratory *laboratory, size_t *count);
 
 #define KL_EXPERIMENTS_OPTION                                                   \
     {                                                                           \

@@ -35,6 +35,7 @@ struct kl_symbol {
     kl_symbol *(*resolve)(void *data);
     uint32_t room_before; /* free places in front of `items`, as `capacity` counts those from it on */
     uint32_t depth;       /* of the arrays and records that an expression has put in one another */
+    void *reserved[1];
 };
 
 kl_symbol *kl_symbol_create(kl_arena *arena, kl_symbol_kind kind, kl_span span);

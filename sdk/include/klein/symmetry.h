@@ -10,7 +10,7 @@
 
 KL_BEGIN_API
 
-#define KL_SYMMETRY "klein.symmetry/1"
+#define KL_FACET_SYMMETRY "klein.symmetry/1"
 
 typedef KL_VECTOR(uint32_t) kl_numbers;
 
@@ -40,26 +40,22 @@ struct kl_shape {
 };
 
 /* With no shape, the members have no variable in common and may stand in any order. */
-typedef struct kl_peers {
+typedef struct kl_siblings {
     const char *name;
     KL_VECTOR(kl_member) members;
     const kl_shape *shape;
-} kl_peers;
+} kl_siblings;
 
-/* The facet. Peers that lie inside a member of others come before those. */
-typedef KL_VECTOR(kl_peers *) kl_candidates;
+/* The facet. Siblings that lie inside a member of others come before those. */
+typedef KL_VECTOR(kl_siblings *) kl_candidates;
 
-kl_peers *kl_model_add_peers(kl_model *model, const char *name);
+kl_siblings *kl_model_add_siblings(kl_model *model, const char *name);
 
 /* The symmetry that a sealed model and some rewards have. It serves one thread. */
 typedef struct kl_symmetry kl_symmetry;
 
 kl_symmetry *kl_symmetry_find(kl_arena *arena, const kl_model *model, const kl_reward *const *rewards, size_t count);
 bool kl_symmetry_is_trivial(const kl_symmetry *symmetry);
-
-/* A copy for another thread, which must not outlive the original. One that calls on a kl_group has none. */
-bool kl_symmetry_can_copy(const kl_symmetry *symmetry);
-kl_symmetry *kl_symmetry_copy(kl_arena *arena, const kl_symmetry *symmetry);
 
 /* The number of rearrangements, such as "120" or "2.85e+35659", and what they are in words. */
 kl_word kl_symmetry_order(const kl_symmetry *symmetry);
@@ -74,15 +70,6 @@ kl_status kl_symmetry_reduce_start(kl_symmetry *symmetry, kl_machine *machine, s
 
 /* A hash that all rearrangements of a state share. `marks` has a value for each label, which moves with that label. */
 kl_status kl_symmetry_fingerprint(kl_symmetry *symmetry, const double *state, const double *marks, uint64_t *hash);
-
-/* An action that stands for several, which lead from some state to rearrangements of the same states. */
-typedef struct kl_multiple {
-    uint32_t action;
-    double count;
-} kl_multiple;
-
-/* Lists the actions that stand for all in a reduced state, and returns their number. `list` needs room for all. */
-size_t kl_symmetry_actions(const kl_symmetry *symmetry, const double *state, kl_multiple *list);
 
 KL_END_API
 

@@ -45,12 +45,6 @@ bool kl_text_is(const char *text, const char *word);
 bool kl_text_starts(const char *text, const char *word);
 bool kl_text_holds(const char *text, const char *word);
 
-/* What the character at the start is and what to write instead, if it is a curly quote, a dash or a typeset sign. */
-const char *kl_text_lookalike(const char *text, size_t left);
-
-/* Replaces each byte that is not part of a UTF-8 character by a question mark. */
-void kl_text_repair(char *text, size_t length);
-
 /* The number of characters in UTF-8 text. */
 size_t kl_text_width(const char *text, size_t length);
 

@@ -27,6 +27,8 @@ struct kl_translator {
     unsigned branches; /* how many conditions on the state the present statement stands under */
     unsigned depth;
     size_t expansions;
+
+    void *reserved[8];
 };
 
 kl_translator *kl_translator_create(kl_arena *arena);

@@ -27,6 +27,7 @@ struct kl_type {
     size_t scalars;              /* how many state variables one value takes */
     size_t depth, size;          /* written out: its levels of arrays and records, and the types inside it */
     kl_map positions;            /* by name, of the place in `names`; it is empty where they are few */
+    void *reserved[2];
 };
 
 /* The arrays that these are given must live as long as the arena. */
@@ -44,7 +45,7 @@ bool kl_type_equal(const kl_type *a, const kl_type *b);
 
 /* Whether a scalar type has this value. */
 bool kl_type_holds(const kl_type *type, double value);
-bool kl_is_whole(double value);
+bool kl_number_is_whole(double value);
 
 /* Write a type, or a value of a scalar type, as the languages do. A long list of names loses its tail. */
 void kl_type_print(kl_buffer *out, const kl_type *type);
@@ -66,6 +67,7 @@ typedef struct kl_variable {
     uint32_t slot; /* its index in a state */
     kl_properties properties;
     const char *component; /* where its formalism has components, the name of the one that owns it; or NULL */
+    void *reserved[2];
 } kl_variable;
 
 KL_END_API

@@ -34,7 +34,7 @@ kl_context *kl_context_create(const kl_listener *listener) {
         free(shared);
         return NULL;
     }
-    if (listener) kl_table_copy(&shared->listener, sizeof shared->listener, listener);
+    if (listener) kl_sized_copy(&shared->listener, sizeof shared->listener, listener);
     shared->reported = kl_seconds();
     context->threads = kl_machine_cores();
     shared->seed = 1;

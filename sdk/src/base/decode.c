@@ -2,6 +2,7 @@
  * UTF-8, and anything else is taken as Windows-1252. */
 #include "decode.h"
 
+#include <internal/text.h>
 #include <klein/memory.h>
 
 #include <iconv.h>

@@ -1,4 +1,5 @@
 /* Names what word processors and other conventions slip into a text: typeset characters and decimal commas. */
+#include <internal/text.h>
 #include <klein/source.h>
 #include <klein/text.h>
 

@@ -2,6 +2,7 @@
 #include "decode.h"
 #include "shared.h"
 
+#include <internal/text.h>
 #include <klein/map.h>
 #include <klein/source.h>
 

@@ -46,7 +46,7 @@ static const uint32_t DONE = UINT32_MAX;
 static kl_status meet(search *s, uint32_t state) {
     if (s->stop && s->stop[state]) {
         s->order[state] = DONE;
-        s->classes->of[state] = KL_STOPPED;
+        s->classes->of[state] = KL_CLASS_STOPPED;
         s->classes->stopped++;
         return KL_OK;
     }
@@ -68,7 +68,7 @@ static void finish(search *s) {
     for (uint32_t member = DONE; member != done.state;) {
         member = s->open.items[--s->open.count];
         s->order[member] = DONE;
-        s->classes->of[member] = done.leaks ? KL_TRANSIENT : (int32_t)s->classes->count;
+        s->classes->of[member] = done.leaks ? KL_CLASS_TRANSIENT : (int32_t)s->classes->count;
         s->classes->transient += done.leaks;
     }
     s->classes->count += !done.leaks;
@@ -109,7 +109,7 @@ static kl_status classify(kl_context *context, const kl_chain *chain, const bool
                 .classes = classes,
                 .order = kl_alloc(context, states, sizeof(uint32_t))};
     kl_status status = classes->of && s.order ? KL_OK : kl_failure(context);
-    for (size_t i = 0; status == KL_OK && i < states; i++) classes->of[i] = KL_UNREACHED;
+    for (size_t i = 0; status == KL_OK && i < states; i++) classes->of[i] = KL_CLASS_UNREACHED;
     for (size_t i = 0; status == KL_OK && i < chain->starts.count; i++)
         status = search_from(&s, chain->starts.items[i].state);
     kl_free(s.order);

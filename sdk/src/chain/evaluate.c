@@ -1,5 +1,6 @@
 /* Runs code in every state of a chain, on all threads. Only the variables that it reads are unpacked, and a value is
  * used again where they are as they were in a recent state. */
+#include <internal/chain.h>
 #include <klein/chain.h>
 #include <klein/execution.h>
 #include <klein/team.h>
@@ -42,10 +43,10 @@ KL_INLINE bool read_state(const reading *r, const reader *own, size_t state, siz
         differs |= (states[state * words + i] ^ states[(*recent - 1) * words + i]) & r->mask[i];
     if (*recent && !differs) return r->values[state] = r->values[*recent - 1], true;
     for (size_t i = 0; i < words; i++) own->key[i] = states[state * words + i] & r->mask[i];
-    kl_unpack_changes(r->chain->packing, own->held, own->key, own->machine->state);
+    kl_state_unpack_changes(r->chain->packing, own->held, own->key, own->machine->state);
     for (size_t i = 0; i < words; i++) own->held[i] = own->key[i];
     *recent = state + 1;
-    r->values[state] = kl_run(r->code, own->machine);
+    r->values[state] = kl_code_run(r->code, own->machine);
     return !own->machine->fault && isfinite(r->values[state]);
 }
 
@@ -65,8 +66,8 @@ static void read_pieces(void *data, size_t index) {
 static kl_status report_fault(kl_context *context, const reading *r, size_t state) {
     kl_machine *machine = r->readers->machine;
     machine->fault = NULL;
-    kl_unpack(r->chain->packing, r->chain->states + state * r->words, machine->state);
-    kl_run(r->code, machine);
+    kl_state_unpack(r->chain->packing, r->chain->states + state * r->words, machine->state);
+    kl_code_run(r->code, machine);
     if (!machine->fault) kl_fail(context, r->code->span, "a reward must be finite");
     return kl_execution_fail(context, r->chain->model, NULL, machine);
 }
@@ -82,7 +83,7 @@ static kl_status evaluate(kl_arena *arena, kl_team *team, reading *r) {
         *own = (reader){kl_machine_create(arena, r->chain->model->variables.count), KL_ARRAY(arena, uint64_t, r->words),
                         KL_ARRAY(arena, uint64_t, r->words), KL_ARRAY(arena, size_t, 1 << RECENT_BITS), SIZE_MAX};
         if (!own->machine || !own->held || !own->key || !own->recent) return kl_failure(context);
-        kl_unpack(r->chain->packing, own->held, own->machine->state);
+        kl_state_unpack(r->chain->packing, own->held, own->machine->state);
     }
     for (size_t round = PIECE * count * (r->code->size < 1000 ? ROUND : 1); r->end < states;) {
         KL_TRY(kl_poll(context, "reading rewards: %zu of %zu states", r->end, states));

@@ -1,4 +1,5 @@
 /* Builds sparse matrices, with each different rate stored once for as long as they are few. */
+#include <internal/chain.h>
 #include <klein/chain.h>
 
 #include <math.h>

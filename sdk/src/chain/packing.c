@@ -1,4 +1,5 @@
 /* Packs states. A value becomes a code that counts from 0, and the code's bits lie in one or more fields. */
+#include <internal/chain.h>
 #include <klein/packing.h>
 
 #include <math.h>
@@ -165,14 +166,14 @@ kl_status kl_packing_widen(kl_packing *packing, uint32_t slot, double value, dou
     return KL_OK;
 }
 
-uint32_t kl_pack(const kl_packing *packing, const double *state, uint64_t *packed) {
+uint32_t kl_state_pack(const kl_packing *packing, const double *state, uint64_t *packed) {
     memset(packed, 0, kl_packing_words(packing) * sizeof *packed);
     for (uint32_t slot = 0; slot < packing->model->variables.count; slot++)
         if (!put(&packing->places[slot], state[slot], packed)) return slot;
     return KL_FITS;
 }
 
-uint32_t kl_pack_changes(const kl_packing *packing, const kl_machine *machine, uint64_t *packed) {
+uint32_t kl_state_pack_changes(const kl_packing *packing, const kl_machine *machine, uint64_t *packed) {
     for (size_t i = 0; i < machine->changed_count; i++) {
         uint32_t slot = machine->changed[i];
         if (!put(&packing->places[slot], machine->state[slot], packed)) return slot;
@@ -180,12 +181,12 @@ uint32_t kl_pack_changes(const kl_packing *packing, const kl_machine *machine, u
     return KL_FITS;
 }
 
-void kl_unpack(const kl_packing *packing, const uint64_t *packed, double *state) {
+void kl_state_unpack(const kl_packing *packing, const uint64_t *packed, double *state) {
     for (size_t slot = 0; slot < packing->model->variables.count; slot++)
         state[slot] = decode(&packing->places[slot], packed);
 }
 
-void kl_unpack_changes(const kl_packing *packing, const uint64_t *from, const uint64_t *to, double *state) {
+void kl_state_unpack_changes(const kl_packing *packing, const uint64_t *from, const uint64_t *to, double *state) {
     size_t words = kl_packing_words(packing);
     for (size_t word = 0; word < words; word++)
         for (uint64_t differ = from[word] ^ to[word]; differ; differ &= differ - 1) {

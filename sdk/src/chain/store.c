@@ -1,5 +1,6 @@
 /* The store: open addressing over a list of keys. A slot has 32 bits of the key's hash and the key's number plus one,
  * so that growing the table and passing over other keys never touch the list. */
+#include <internal/chain.h>
 #include <klein/memory.h>
 #include <klein/store.h>
 

@@ -8,7 +8,7 @@ kl_closure *kl_closure_create(kl_context *context, const kl_configurations *grap
     kl_closure *closure = kl_alloc(context, 1, sizeof *closure);
     if (!closure) return NULL;
     closure->context = context;
-    kl_table_copy(&closure->graph, sizeof closure->graph, graph);
+    kl_sized_copy(&closure->graph, sizeof closure->graph, graph);
     closure->width = graph->columns ? MEANS + graph->columns : 1;
     closure->keys = kl_store_create(context, words);
     closure->factor = kl_alloc(context, 2 * closure->width, sizeof(double));

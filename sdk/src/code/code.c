@@ -15,10 +15,10 @@ static const kl_code *keep(kl_arena *arena, kl_code node) {
         if (inner->depth > depth) depth = inner->depth;
         size += inner->size;
     }
-    if (depth >= KL_DEPTH_LIMIT || size > KL_SIZE_LIMIT) {
+    if (depth >= KL_CODE_DEPTH_LIMIT || size > KL_CODE_SIZE_LIMIT) {
         kl_fail(kl_arena_context(arena), node.span, "written out in full, this is past the limit of %d %s",
-                depth >= KL_DEPTH_LIMIT ? KL_DEPTH_LIMIT : KL_SIZE_LIMIT,
-                depth >= KL_DEPTH_LIMIT ? "levels" : "operations");
+                depth >= KL_CODE_DEPTH_LIMIT ? KL_CODE_DEPTH_LIMIT : KL_CODE_SIZE_LIMIT,
+                depth >= KL_CODE_DEPTH_LIMIT ? "levels" : "operations");
         return NULL;
     }
     node.depth = (uint16_t)(depth + 1);
@@ -32,7 +32,7 @@ static const kl_code *constant(kl_arena *arena, kl_span span, kl_sort sort, cons
 }
 
 const kl_code *kl_code_number(kl_arena *arena, kl_span span, double value) {
-    return constant(arena, span, kl_is_whole(value) ? KL_SORT_WHOLE : KL_SORT_REAL, NULL, value);
+    return constant(arena, span, kl_number_is_whole(value) ? KL_SORT_WHOLE : KL_SORT_REAL, NULL, value);
 }
 
 const kl_code *kl_code_real(kl_arena *arena, kl_span span, double value) {
@@ -196,7 +196,7 @@ static const kl_code *shortcut(const kl_code *node) {
     case KL_OP_OR: return node->count == 1 && is_truth(in[0]) ? in[0] : NULL;
     case KL_OP_PICK: {
         double at = in[0]->number - node->number;
-        bool known = in[0]->op == KL_OP_NUMBER && kl_is_whole(at) && at >= 0 && at < in[1]->count;
+        bool known = in[0]->op == KL_OP_NUMBER && kl_number_is_whole(at) && at >= 0 && at < in[1]->count;
         return known ? in[1]->operands[(size_t)at] : NULL;
     }
     default: return NULL;
@@ -208,7 +208,7 @@ static const kl_code *fold(kl_arena *arena, const kl_code *code) {
     for (uint32_t i = 0; i < code->count; i++)
         if (code->operands[i]->op != KL_OP_NUMBER) return code;
     kl_machine machine = {0};
-    double value = kl_run(code, &machine);
+    double value = kl_code_run(code, &machine);
     return machine.fault ? code : constant(arena, code->span, code->sort, NULL, value);
 }
 
@@ -220,7 +220,7 @@ static const kl_code *build(kl_arena *arena, kl_code node, size_t count, const k
     if (!copy) return NULL;
     node.operands = copy;
     node.count = (uint32_t)count;
-    if (count > KL_SIZE_LIMIT || !well_formed(&node)) {
+    if (count > KL_CODE_SIZE_LIMIT || !well_formed(&node)) {
         kl_fail(kl_arena_context(arena), node.span, "%s",
                 node.op == KL_OP_ASSIGN || node.op == KL_OP_INCREASE ? "only a state variable can be changed"
                                                                      : "this operation cannot take these operands");

@@ -34,7 +34,7 @@ static kl_interval corners(double (*f)(double, double), kl_interval a, kl_interv
 
 static kl_interval power(kl_interval a, kl_interval b) {
     if (a.lower >= 0) return corners(pow, a, b);
-    if (!is_point(b) || !kl_is_whole(b.lower)) return NO_VALUE;
+    if (!is_point(b) || !kl_number_is_whole(b.lower)) return NO_VALUE;
     if (!holds_zero(a)) return corners(pow, a, b);
     return b.lower < 0 ? ANY_VALUE : hull(corners(pow, a, b), (kl_interval){0, 0});
 }

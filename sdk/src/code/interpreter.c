@@ -18,7 +18,7 @@ __attribute__((cold)) static double fault(const kl_code *code, kl_machine *machi
 static inline double operand(const kl_code *code, kl_machine *machine, uint32_t index) {
     const kl_code *inner = code->operands[index];
     if (inner->op == KL_OP_VARIABLE) return machine->state[inner->slot];
-    return inner->op == KL_OP_NUMBER ? inner->number : kl_run(inner, machine);
+    return inner->op == KL_OP_NUMBER ? inner->number : kl_code_run(inner, machine);
 }
 
 static inline bool is_whole(double value) { return fabs(value) <= KL_WHOLE_LIMIT && (double)(int64_t)value == value; }
@@ -53,7 +53,7 @@ static const kl_code *picked(const kl_code *code, kl_machine *machine) {
 
 static double run_pick(const kl_code *code, kl_machine *machine) {
     const kl_code *entry = picked(code, machine);
-    return entry ? kl_run(entry, machine) : 0;
+    return entry ? kl_code_run(entry, machine) : 0;
 }
 
 static void swap_with_before(kl_machine *machine) {
@@ -155,18 +155,18 @@ static double run_extreme(const kl_code *code, kl_machine *machine) {
 
 static double run_and(const kl_code *code, kl_machine *machine) {
     for (uint32_t i = 0; i < code->count; i++)
-        if (kl_run(code->operands[i], machine) == 0) return 0;
+        if (kl_code_run(code->operands[i], machine) == 0) return 0;
     return 1;
 }
 
 static double run_or(const kl_code *code, kl_machine *machine) {
     for (uint32_t i = 0; i < code->count; i++)
-        if (kl_run(code->operands[i], machine) != 0) return 1;
+        if (kl_code_run(code->operands[i], machine) != 0) return 1;
     return 0;
 }
 
 static double run_block(const kl_code *code, kl_machine *machine) {
-    for (uint32_t i = 0; i < code->count; i++) kl_run(code->operands[i], machine);
+    for (uint32_t i = 0; i < code->count; i++) kl_code_run(code->operands[i], machine);
     return 0;
 }
 

@@ -33,7 +33,7 @@ static kl_status fail_store(kl_context *context, kl_span where, const kl_variabl
 
 static kl_status fail_operation(kl_context *context, const kl_code *code, double value) {
     kl_word number = kl_number_text(value);
-    if (code->op == KL_OP_PICK && !kl_is_whole(value))
+    if (code->op == KL_OP_PICK && !kl_number_is_whole(value))
         return kl_fail(context, code->span, "the index is %s, where a whole number is needed", number.text);
     if (code->op == KL_OP_PICK)
         return kl_fail(context, code->span, "the index %s is outside %.0f..%.0f", number.text, code->number,
@@ -66,7 +66,7 @@ bool kl_code_constant(kl_context *context, const kl_code *code, kl_span where, d
         return false;
     }
     kl_machine machine = {0};
-    *value = kl_run(code, &machine);
+    *value = kl_code_run(code, &machine);
     if (!machine.fault) return true;
     kl_machine_fail(context, &machine);
     return false;

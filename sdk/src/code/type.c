@@ -71,11 +71,11 @@ bool kl_type_equal(const kl_type *a, const kl_type *b) {
     return true;
 }
 
-bool kl_is_whole(double value) { return fabs(value) <= KL_WHOLE_LIMIT && (double)(int64_t)value == value; }
+bool kl_number_is_whole(double value) { return fabs(value) <= KL_WHOLE_LIMIT && (double)(int64_t)value == value; }
 
 bool kl_type_holds(const kl_type *type, double value) {
     if (type->kind == KL_TYPE_REAL) return isfinite(value);
-    return value >= type->lower && value <= type->upper && kl_is_whole(value);
+    return value >= type->lower && value <= type->upper && kl_number_is_whole(value);
 }
 
 void kl_type_print(kl_buffer *out, const kl_type *type) {

@@ -37,7 +37,8 @@ kl_parts *kl_assembly_parts(const kl_assembly *assembly) { return assembly->face
 kl_translator *kl_assembly_translator(const kl_assembly *assembly) { return assembly->translator; }
 
 kl_symbol *kl_own_array(const kl_model *model, const kl_symbol *scope) {
-    kl_symbol *own = kl_map_get(&model->facets, KL_PARTS) ? kl_symbol_member(scope, KL_VALUES, model->name) : NULL;
+    kl_symbol *own =
+        kl_map_get(&model->facets, KL_FACET_PARTS) ? kl_symbol_member(scope, KL_VALUES, model->name) : NULL;
     return own && own->kind == KL_SYMBOL_ARRAY ? own : NULL;
 }
 
@@ -100,17 +101,17 @@ bool kl_assembly_add(kl_assembly *a, const kl_syntax *name, const kl_model *mode
     }
     if (dimensions > MOST_DIMENSIONS)
         kl_fail(a->context, name->span, "an array may have at most %d indices", MOST_DIMENSIONS);
-    const kl_parts *inner = kl_map_get(&model->facets, KL_PARTS);
+    const kl_parts *inner = kl_map_get(&model->facets, KL_FACET_PARTS);
     double total = (double)a->facet->total + copies * (inner ? (double)inner->total : 1);
-    if (total > KL_COPY_LIMIT)
+    if (total > KL_PART_LIMIT)
         kl_fail(a->context, name->span, "a composition may have at most %d parts, with those of its parts",
-                KL_COPY_LIMIT);
-    else if (total > 0) a->facet->total = (size_t)total;
-    if (copies * (double)model->variables.count + (double)a->joined.count > KL_PART_LIMIT ||
-        copies * (double)(model->actions.count + model->choices.count) + (double)a->actions > KL_PART_LIMIT ||
-        copies * model->label_count + a->model->label_count > 10.0 * KL_PART_LIMIT)
-        kl_fail(a->context, name->span, "the parts may have at most %d state variables in all, and as many actions",
                 KL_PART_LIMIT);
+    else if (total > 0) a->facet->total = (size_t)total;
+    if (copies * (double)model->variables.count + (double)a->joined.count > KL_MODEL_SIZE_LIMIT ||
+        copies * (double)(model->actions.count + model->choices.count) + (double)a->actions > KL_MODEL_SIZE_LIMIT ||
+        copies * model->label_count + a->model->label_count > 10.0 * KL_MODEL_SIZE_LIMIT)
+        kl_fail(a->context, name->span, "the parts may have at most %d state variables in all, and as many actions",
+                KL_MODEL_SIZE_LIMIT);
     return kl_fault_status(a->context) == KL_OK &&
            kl_symbol_define(a->arena, a->names, KL_VALUES, name->name,
                             add_array(a, name, name->name, model, sizes, dimensions));
@@ -154,5 +155,5 @@ bool kl_assembly_finish(kl_assembly *a) {
         stand_for(a->stand_ins.items[i], a->facet->parts.items[i], a->facet->parts.items[i]->scope);
     a->model->scope->members[KL_VALUES] = a->names->members[KL_VALUES];
     return (!a->is_common || kl_assembly_name_commons(a)) &&
-           kl_map_put(a->arena, &a->model->facets, KL_PARTS, a->facet);
+           kl_map_put(a->arena, &a->model->facets, KL_FACET_PARTS, a->facet);
 }

@@ -104,8 +104,8 @@ static void copy_observer(copier *c, const kl_observer *from) {
         (void)KL_APPEND(c->arena, to->rules, (kl_rule){copy_code(c, rule->event), copy_code(c, rule->effect)});
 }
 
-static void copy_peers(const copier *c, const kl_peers *from) {
-    kl_peers *to = kl_model_add_peers(c->model, kl_part_qualify(c->arena, c->part, from->name));
+static void copy_peers(const copier *c, const kl_siblings *from) {
+    kl_siblings *to = kl_model_add_siblings(c->model, kl_part_qualify(c->arena, c->part, from->name));
     if (to) to->shape = from->shape;
     for (size_t m = 0; to && m < from->members.count; m++) {
         const kl_member *own = &from->members.items[m];
@@ -120,7 +120,7 @@ static void copy_peers(const copier *c, const kl_peers *from) {
 
 static void copy_part(copier *c, kl_part *part) {
     const kl_model *from = part->model;
-    const kl_candidates *candidates = kl_map_get(&from->facets, KL_SYMMETRY);
+    const kl_candidates *candidates = kl_map_get(&from->facets, KL_FACET_SYMMETRY);
     c->part = part;
     c->copies.count = 0;
     kl_store_clear(c->seen);
@@ -150,7 +150,7 @@ bool kl_assembly_copy(kl_assembly *a) {
                 .seen = kl_store_create(a->context, 1)};
 
     /* The composition's own peers hold those of its parts, so they go after them. */
-    kl_candidates *candidates = kl_map_get(&a->model->facets, KL_SYMMETRY), outer = {0};
+    kl_candidates *candidates = kl_map_get(&a->model->facets, KL_FACET_SYMMETRY), outer = {0};
     if (candidates) outer = *candidates, *candidates = (kl_candidates){0};
     for (size_t i = 0; c.variables && c.seen && i < a->facet->parts.count && kl_fault_status(a->context) == KL_OK; i++)
         if (i % 64 || kl_poll(a->context, "composing: %zu parts", i) == KL_OK) copy_part(&c, a->facet->parts.items[i]);

@@ -49,7 +49,7 @@ bool kl_assembly_name_commons(kl_assembly *a) {
     return kl_fault_status(a->context) == KL_OK;
 }
 
-static bool add_twin(const kl_assembly *a, kl_peers *peers, const kl_part *part) {
+static bool add_twin(const kl_assembly *a, kl_siblings *peers, const kl_part *part) {
     kl_member member = {0};
     for (size_t i = 0; i < part->model->variables.count; i++)
         if (a->users[part->slots[i]] == 1) (void)KL_APPEND(a->arena, member.slots, part->slots[i]);
@@ -61,7 +61,7 @@ static bool add_twin(const kl_assembly *a, kl_peers *peers, const kl_part *part)
 const uint32_t *kl_assembly_twins(kl_assembly *a) {
     kl_part **parts = a->facet->parts.items;
     uint32_t *firsts = KL_ARRAY(a->arena, uint32_t, a->facet->parts.count);
-    kl_peers **peers = KL_ARRAY(a->arena, kl_peers *, a->facet->parts.count);
+    kl_siblings **peers = KL_ARRAY(a->arena, kl_siblings *, a->facet->parts.count);
     kl_map known = {0};
     for (uint32_t p = 0; firsts && peers && p < a->facet->parts.count; p++) {
         kl_buffer key = {.context = a->context};
@@ -74,7 +74,7 @@ const uint32_t *kl_assembly_twins(kl_assembly *a) {
         uint32_t f = firsts[p] = first ? *first : p;
         parts[p]->reports = !first;
         if (first && !peers[f])
-            add_twin(a, peers[f] = kl_model_add_peers(a->model, parts[f]->array ? parts[f]->array : parts[f]->name),
+            add_twin(a, peers[f] = kl_model_add_siblings(a->model, parts[f]->array ? parts[f]->array : parts[f]->name),
                      parts[f]);
         if (first && !add_twin(a, peers[f], parts[p])) return NULL;
     }

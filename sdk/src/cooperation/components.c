@@ -42,7 +42,7 @@ static const char *inside(kl_arena *arena, const char *outer, const char *name) 
 
 /* `slots` has the whole model's slot for each of this one's. */
 static bool assign_parts(finder *f, const kl_model *model, const uint32_t *slots, const char *name) {
-    const kl_parts *facet = kl_map_get(&model->facets, KL_PARTS);
+    const kl_parts *facet = kl_map_get(&model->facets, KL_FACET_PARTS);
     bool is_whole = name && f->flags & KL_WHOLE_PARTS;
     for (size_t p = 0; facet && !is_whole && p < facet->parts.count; p++) {
         const kl_part *part = facet->parts.items[p];

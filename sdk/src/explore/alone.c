@@ -26,7 +26,11 @@ static void copy_action(maker *m, const kl_action *from, kl_action *to, const kl
     for (size_t i = 0; i < from->cases.count; i++) {
         const kl_case *item = from->cases.items[i];
         kl_case *copy = kl_action_add_case(m->model->arena, to, item->span);
-        if (copy) *copy = (kl_case){item->name, item->span, own(m, item->probability), own(m, item->effect), {0}};
+        if (copy)
+            *copy = (kl_case){.name = item->name,
+                              .span = item->span,
+                              .probability = own(m, item->probability),
+                              .effect = own(m, item->effect)};
     }
 }
 

@@ -102,20 +102,16 @@ kl_status kl_automaton_grow(kl_automaton *self, size_t states) {
 
 const double *kl_automaton_values(kl_automaton *self, uint32_t state) {
     automaton *a = (automaton *)self;
-    kl_unpack(a->step.chain->packing, a->store->keys + state * a->store->words, a->values);
+    kl_state_unpack(a->step.chain->packing, a->store->keys + state * a->store->words, a->values);
     return a->values;
-}
-
-void kl_automaton_load(kl_automaton *self, uint32_t state, double *whole) {
-    const double *values = kl_automaton_values(self, state);
-    for (size_t i = 0; i < self->component->slots.count; i++) whole[self->component->slots.items[i]] = values[i];
 }
 
 uint32_t kl_automaton_find(kl_automaton *self, const double *whole) {
     automaton *a = (automaton *)self;
     for (size_t i = 0; i < self->component->slots.count; i++) a->values[i] = whole[self->component->slots.items[i]];
     memset(a->key, 0, a->store->words * sizeof *a->key);
-    return kl_pack(a->step.chain->packing, a->values, a->key) == KL_FITS ? kl_store_find(a->store, a->key) : UINT32_MAX;
+    return kl_state_pack(a->step.chain->packing, a->values, a->key) == KL_FITS ? kl_store_find(a->store, a->key)
+                                                                               : UINT32_MAX;
 }
 
 typedef struct {
@@ -147,7 +143,7 @@ static kl_status evaluate(kl_arena *arena, kl_automaton *self, const kl_code *co
     for (uint32_t state = 0; state < count; state++) {
         if (state % 4096 == 4095) KL_TRY(kl_poll(kl_arena_context(arena), "reading `%s`", self->component->name));
         kl_automaton_values(self, state);
-        values[state] = kl_run(code, machine) + 0.0;
+        values[state] = kl_code_run(code, machine) + 0.0;
         if (machine->fault || !isfinite(values[state])) values[state] = NAN;
         machine->fault = NULL;
     }

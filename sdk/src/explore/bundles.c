@@ -2,6 +2,9 @@
  * actions is kept, and with it the numbering of the states. */
 #include "bundles.h"
 
+#include <internal/chain.h>
+#include <internal/reward.h>
+
 #include <math.h>
 
 enum {

@@ -2,6 +2,7 @@
  * that they miss is looked up again then. So the numbering is breadth first, whatever the threads do. */
 #include "crew.h"
 
+#include <internal/chain.h>
 #include <klein/team.h>
 
 #include <malloc.h>

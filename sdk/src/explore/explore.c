@@ -3,6 +3,7 @@
 #include "explore.h"
 #include "crew.h"
 
+#include <internal/symmetry.h>
 #include <klein/plugin.h>
 
 #include <math.h>
@@ -74,7 +75,7 @@ static void explain_exhaustion(const explorer *e) {
     if (kl_fault_span(s->context).source || !e->site.store || !e->site.store->count) return;
     kl_fault_append(s->context, ", with %zu states found", e->site.store->count);
     const kl_store *store = e->site.store;
-    kl_unpack(s->chain->packing, store->keys + (store->count - 1) * store->words, s->timed.machine->state);
+    kl_state_unpack(s->chain->packing, store->keys + (store->count - 1) * store->words, s->timed.machine->state);
     const kl_variable *largest = largest_unbounded(s->model, s->timed.machine->state);
     if (largest && fabs(s->timed.machine->state[largest->slot]) > fmax(fabs(largest->initial), 1))
         kl_fault_append(s->context, "; `%s` has no declared range and had reached %.0f", largest->name,
@@ -94,7 +95,7 @@ static kl_status set_up(explorer *e, const kl_exploration *asked) {
 
 kl_status kl_explore(kl_context *context, kl_chain *chain, const kl_exploration *exploration) {
     kl_exploration asked = {0};
-    kl_table_copy(&asked, sizeof asked, exploration);
+    kl_sized_copy(&asked, sizeof asked, exploration);
     explorer e = {.site = {.context = context, .chain = chain, .recalls = !asked.never_recalls},
                   .next_probe = FIRST_PROBE};
     kl_status status = set_up(&e, &asked);

@@ -2,6 +2,8 @@
  * its rate. A shelf that fills up is emptied, and one that fills before it has paid its way is closed. */
 #include "memo.h"
 
+#include <internal/chain.h>
+
 #include <string.h>
 
 enum {

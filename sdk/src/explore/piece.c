@@ -1,6 +1,8 @@
 /* Works out a piece's rows, with one entry for each other state, and adds them to the chain. */
 #include "piece.h"
 
+#include <internal/chain.h>
+
 #include <string.h>
 
 enum { LEAST_SEEN = 1024, POLL_EVERY = 32 };

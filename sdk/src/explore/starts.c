@@ -19,7 +19,7 @@ static kl_status add_initial_values(stepper *s, distribution *to) {
     double *state = KL_ARRAY(s->chain->arena, double, s->model->variables.count);
     if (!state) return kl_failure(s->context);
     for (size_t i = 0; i < s->model->variables.count; i++) state[i] = s->model->variables.items[i]->initial;
-    for (uint32_t slot; (slot = kl_pack(s->chain->packing, state, s->timed.next)) != KL_FITS;)
+    for (uint32_t slot; (slot = kl_state_pack(s->chain->packing, state, s->timed.next)) != KL_FITS;)
         KL_TRY(stepper_widen(s, slot, state[slot]));
     return add_mass(s, to, s->timed.next, 1);
 }

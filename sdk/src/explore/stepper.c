@@ -1,10 +1,13 @@
 /* Finds successors: timed completions here, and the instants after them through the closure. */
 #include "stepper.h"
 
+#include <internal/reward.h>
+#include <internal/symmetry.h>
+
 #include <string.h>
 
 void stepper_load(const stepper *s, bench *b, const uint64_t *key) {
-    kl_unpack_changes(s->chain->packing, b->held, key, b->machine->state);
+    kl_state_unpack_changes(s->chain->packing, b->held, key, b->machine->state);
     for (size_t i = 0; i < s->words; i++) b->held[i] = key[i];
 }
 
@@ -17,13 +20,13 @@ kl_status stepper_widen(stepper *s, uint32_t slot, double value) {
 }
 
 kl_status stepper_complete(stepper *s, bench *b, const kl_action *action, const kl_case *item, size_t made) {
-    if (item->effect) kl_run(item->effect, b->machine);
+    if (item->effect) kl_code_run(item->effect, b->machine);
     if (b->machine->fault) return kl_execution_fail(s->context, s->model, action, b->machine);
     if (s->symmetry)
         KL_TRY(made ? kl_symmetry_reduce_start(s->symmetry, b->machine, made)
                     : kl_symmetry_reduce(s->symmetry, b->machine));
     for (size_t i = 0; i < s->words; i++) b->next[i] = b->held[i];
-    for (uint32_t slot; (slot = kl_pack_changes(s->chain->packing, b->machine, b->next)) != KL_FITS;)
+    for (uint32_t slot; (slot = kl_state_pack_changes(s->chain->packing, b->machine, b->next)) != KL_FITS;)
         KL_TRY(stepper_widen(s, slot, b->machine->state[slot]));
     return KL_OK;
 }
@@ -78,11 +81,11 @@ static kl_status expand(void *data, kl_closure *closure, const uint64_t *key) {
     stepper_load(s, &s->instant, key);
     for (size_t i = 0; i < s->instant_actions.count; i++) {
         const kl_action *action = s->model->actions.items[s->instant_actions.items[i]];
-        if (!action->enabled || kl_run(action->enabled, machine) != 0)
+        if (!action->enabled || kl_code_run(action->enabled, machine) != 0)
             s->contenders[count++].action = s->instant_actions.items[i];
         if (machine->fault) return kl_execution_fail(s->context, s->model, action, machine);
     }
-    KL_TRY(kl_contend(s->context, s->model, machine, s->contenders, &count));
+    KL_TRY(kl_contenders_choose(s->context, s->model, machine, s->contenders, &count));
     if (s->symmetry && count > 1) count = drop_alike(s, count);
     for (size_t i = 0; i < count; i++) KL_TRY(add_arcs(s, closure, &s->contenders[i]));
     return KL_OK;
@@ -119,7 +122,7 @@ static inline bool wakes_instant(const stepper *s, kl_machine *machine) {
     for (size_t i = 0; s->instant_actions.count && i < machine->changed_count; i++)
         for (size_t k = s->woken->first[machine->changed[i]]; k < s->woken->first[machine->changed[i] + 1]; k++) {
             const kl_action *action = s->model->actions.items[s->instant_actions.items[s->woken->items[k]]];
-            if (kl_run(action->enabled, machine) == 0 && !machine->fault) continue;
+            if (kl_code_run(action->enabled, machine) == 0 && !machine->fault) continue;
             machine->fault = NULL;
             return true;
         }
@@ -151,7 +154,7 @@ kl_status stepper_halts(stepper *s, const uint64_t *key, bool *halts) {
     stepper_load(s, &s->timed, key);
     if (s->admit) KL_TRY(s->admit(s->data, machine));
     size_t holding = 0;
-    while (holding < s->stops.count && kl_run(s->stops.items[holding], machine) != 0) holding++;
+    while (holding < s->stops.count && kl_code_run(s->stops.items[holding], machine) != 0) holding++;
     *halts = holding && holding == s->stops.count;
     return machine->fault ? kl_execution_fail(s->context, s->model, NULL, machine) : KL_OK;
 }
@@ -164,7 +167,7 @@ kl_status stepper_act(stepper *s, const uint64_t *key, size_t first, size_t end,
     for (size_t i = first; i < end; i++) {
         const kl_action *action = s->model->actions.items[standing[i].action];
         if (s->symmetry && (!action->delay || kl_code_is(action->rate, 0))) continue;
-        bool enabled = !action->enabled || kl_run(action->enabled, machine) != 0;
+        bool enabled = !action->enabled || kl_code_run(action->enabled, machine) != 0;
         if (machine->fault) return kl_execution_fail(s->context, s->model, action, machine);
         if (enabled) KL_TRY(add_completions(s, standing[i].action, standing[i].count, impulses));
     }
@@ -180,7 +183,7 @@ kl_status stepper_step(stepper *s, const uint64_t *key, double *impulses) {
 kl_status stepper_try(stepper *s, const uint64_t *key, uint32_t index) {
     const kl_action *action = s->model->actions.items[index];
     stepper_load(s, &s->timed, key);
-    bool enabled = !action->enabled || kl_run(action->enabled, s->timed.machine) != 0;
+    bool enabled = !action->enabled || kl_code_run(action->enabled, s->timed.machine) != 0;
     if (s->timed.machine->fault) return kl_execution_fail(s->context, s->model, action, s->timed.machine);
     return enabled ? add_completions(s, index, 1, &(double){0}) : KL_OK;
 }
@@ -194,7 +197,7 @@ static bool set_up_bench(kl_arena *arena, const stepper *s, bench *b) {
                  KL_ARRAY(arena, double, s->columns),
                  KL_ARRAY(arena, kl_multiple, s->symmetry ? s->model->actions.count : 0)};
     if (!b->machine || !b->held || !b->next || !b->probabilities || !b->impulses || !b->standing) return false;
-    kl_unpack(s->chain->packing, b->held, b->machine->state);
+    kl_state_unpack(s->chain->packing, b->held, b->machine->state);
     return true;
 }
 

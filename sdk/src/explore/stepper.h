@@ -2,6 +2,7 @@
 #ifndef EXPLORE_STEPPER_H
 #define EXPLORE_STEPPER_H
 
+#include <internal/symmetry.h>
 #include <klein/closure.h>
 #include <klein/execution.h>
 #include <klein/explore.h>

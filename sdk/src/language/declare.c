@@ -23,7 +23,7 @@ static kl_symbol *find_array(kl_arena *arena, const kl_declaration *d, berth at)
     return put(arena, d, at, array) ? array : NULL;
 }
 
-const char *kl_declare(kl_translator *translator, const kl_declaration *declaration, kl_symbol *symbol) {
+const char *kl_declaration_define(kl_translator *translator, const kl_declaration *declaration, kl_symbol *symbol) {
     kl_arena *arena = translator->arena;
     berth at = {NULL, 0};
     const char *name = kl_arena_format(arena, "%s%s", declaration->prefix, declaration->named->name);

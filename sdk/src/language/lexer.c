@@ -1,6 +1,7 @@
 /* The scanner: cuts text into tokens, and names the characters that word processors slip in. */
 #include "lexer.h"
 
+#include <internal/text.h>
 #include <klein/text.h>
 
 #include <string.h>

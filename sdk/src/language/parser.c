@@ -14,7 +14,7 @@ kl_parser *kl_parser_create(kl_arena *arena, kl_span text, const kl_dialect *dia
                           .context = kl_arena_context(arena),
                           .text = text,
                           .last = {KL_TOKEN_END, kl_span_part(text, 0, 0)}};
-    if (dialect) kl_table_copy(&parser->dialect, sizeof parser->dialect, dialect);
+    if (dialect) kl_sized_copy(&parser->dialect, sizeof parser->dialect, dialect);
     parser->next = kl_scan_after(parser, parser->last);
     return parser;
 }

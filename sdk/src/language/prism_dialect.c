@@ -36,12 +36,13 @@ static const kl_syntax *parse_primary(kl_parser *parser) {
     return kl_parse_name(parser, "a value");
 }
 
-kl_dialect kl_prism_dialect(void) {
-    return (kl_dialect){.size = sizeof(kl_dialect),
-                        .operators = OPERATORS,
-                        .signs = "-> => <=> |||",
-                        .not_precedence = 5,
-                        .primary = parse_primary};
+const kl_dialect *kl_prism_dialect(void) {
+    static const kl_dialect dialect = {.size = sizeof dialect,
+                                       .operators = OPERATORS,
+                                       .signs = "-> => <=> |||",
+                                       .not_precedence = 5,
+                                       .primary = parse_primary};
+    return &dialect;
 }
 
 kl_symbol *kl_prism_function(kl_translator *translator, kl_symbol *scope, const kl_syntax *syntax) {
@@ -94,7 +95,7 @@ kl_symbol *kl_prism_constant(kl_translator *translator, kl_symbol *scope, const 
     double value;
     kl_symbol *symbol = kl_translate_parameter(translator, scope, syntax, parameters, syntax->name, NULL);
     if (!symbol || !kl_code_constant(translator->context, symbol->code, syntax->span, &value)) return NULL;
-    if (syntax->number == REAL || (syntax->number == WHOLE ? kl_is_whole(value) : value == 0 || value == 1))
+    if (syntax->number == REAL || (syntax->number == WHOLE ? kl_number_is_whole(value) : value == 0 || value == 1))
         return symbol;
     kl_fail(translator->context, syntax->span, "`%s` is %s, where %s is needed", syntax->name,
             kl_number_text(value).text, syntax->number == WHOLE ? "a whole number" : "true or false");

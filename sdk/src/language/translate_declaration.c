@@ -109,7 +109,7 @@ static kl_symbol *declare_parameter(const declaration *what, const char *name, c
         kl_buffer text = {.context = context};
         kl_type_print(&text, type);
         kl_fail(context, what->span, "the parameter `%s` is %s, which is not %s %s", name, kl_number_text(number).text,
-                kl_is_whole(number) ? "in" : "a whole number in", kl_buffer_text(&text));
+                kl_number_is_whole(number) ? "in" : "a whole number in", kl_buffer_text(&text));
         kl_buffer_free(&text);
         return NULL;
     }

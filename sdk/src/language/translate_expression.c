@@ -210,7 +210,7 @@ bool kl_translate_constant(kl_translator *translator, kl_symbol *scope, const kl
 bool kl_translate_whole(kl_translator *translator, kl_symbol *scope, const kl_syntax *syntax, int64_t *value) {
     double number;
     if (!kl_translate_constant(translator, scope, syntax, &number)) return false;
-    if (kl_is_whole(number)) {
+    if (kl_number_is_whole(number)) {
         *value = (int64_t)number;
         return true;
     }

@@ -152,9 +152,9 @@ static kl_symbol *select_among(const selection *choice, kl_symbol *const *items)
 static kl_symbol *item_at(kl_translator *translator, const kl_symbol *array, const kl_code *index, kl_span where) {
     double at;
     if (!kl_code_constant(translator->context, index, where, &at)) return NULL;
-    kl_symbol *item = kl_is_whole(at) ? kl_symbol_item(array, (int64_t)at) : NULL;
+    kl_symbol *item = kl_number_is_whole(at) ? kl_symbol_item(array, (int64_t)at) : NULL;
     int64_t last = array->first + (int64_t)array->count - 1;
-    if (!kl_is_whole(at))
+    if (!kl_number_is_whole(at))
         kl_fail(translator->context, where, "the index is %s, where a whole number is needed", kl_number_text(at).text);
     else if (at < (double)array->first || at > (double)last)
         kl_fail(translator->context, where, "the index %.0f is outside %" PRId64 "..%" PRId64, at, array->first, last);

@@ -44,10 +44,10 @@ static const kl_type *range_type(kl_translator *translator, kl_symbol *scope, co
 static const kl_type *array_type(kl_translator *translator, kl_symbol *scope, const kl_syntax *syntax) {
     int64_t count;
     if (!kl_translate_whole(translator, scope, syntax->items[1], &count)) return NULL;
-    if (count >= 0 && count <= KL_PART_LIMIT)
+    if (count >= 0 && count <= KL_MODEL_SIZE_LIMIT)
         return kl_type_array(translator->arena, (size_t)count, kl_translate_type(translator, scope, syntax->items[0]));
-    kl_fail(translator->context, syntax->items[1]->span, "an array has from 0 to %d elements, not %.0f", KL_PART_LIMIT,
-            (double)count);
+    kl_fail(translator->context, syntax->items[1]->span, "an array has from 0 to %d elements, not %.0f",
+            KL_MODEL_SIZE_LIMIT, (double)count);
     return NULL;
 }
 
@@ -89,12 +89,12 @@ const kl_type *kl_translate_type(kl_translator *translator, kl_symbol *scope, co
     const kl_type *type = translate_type(translator, scope, syntax);
     kl_translator_leave(translator);
     if (!type || !kl_translator_nest(translator, type->depth, syntax->span)) return NULL;
-    if (type->scalars > KL_PART_LIMIT)
+    if (type->scalars > KL_MODEL_SIZE_LIMIT)
         kl_fail(translator->context, syntax->span, "a value of this type would take more than %d state variables",
-                KL_PART_LIMIT);
-    else if (type->size > KL_PART_LIMIT)
+                KL_MODEL_SIZE_LIMIT);
+    else if (type->size > KL_MODEL_SIZE_LIMIT)
         kl_fail(translator->context, syntax->span, "written out in full, this type is past the limit of %d parts",
-                KL_PART_LIMIT);
+                KL_MODEL_SIZE_LIMIT);
     else return type;
     return NULL;
 }

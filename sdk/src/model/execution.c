@@ -40,7 +40,7 @@ kl_status kl_execution_fail(kl_context *context, const kl_model *model, const kl
 /* Runs code that must give a finite number that is not negative. */
 static kl_status run_amount(kl_context *context, const kl_model *model, const kl_action *action, kl_machine *machine,
                             const kl_code *code, const char *what, double *amount) {
-    *amount = code->op == KL_OP_NUMBER ? code->number : kl_run(code, machine);
+    *amount = code->op == KL_OP_NUMBER ? code->number : kl_code_run(code, machine);
     if (!machine->fault && *amount >= 0 && *amount < INFINITY) return KL_OK;
     if (!machine->fault)
         kl_fail(context, code->op == KL_OP_NUMBER || code->op == KL_OP_VARIABLE ? action->span : code->span,
@@ -67,7 +67,7 @@ kl_status kl_action_cases(kl_context *context, const kl_model *model, const kl_a
     double sum = 0, *rest = NULL;
     for (size_t i = 0; i < action->cases.count; i++) {
         const kl_case *item = action->cases.items[i];
-        double p = item->probability ? kl_run(item->probability, machine) : 0;
+        double p = item->probability ? kl_code_run(item->probability, machine) : 0;
         if (machine && machine->fault) return fail_cases(context, model, action, machine);
         if (p < 0 && p >= -rounding) p = 0; /* as in 1 - 0.9 - 0.1 */
         if (p < 0 || p > 1 + slack) {
@@ -97,7 +97,7 @@ static kl_status keep_highest_rank(kl_context *context, const kl_model *model, k
     size_t kept = 0;
     for (size_t i = 0; i < *count; i++) {
         const kl_action *action = model->actions.items[contenders[i].action];
-        double rank = action->rank ? kl_run(action->rank, machine) : 0;
+        double rank = action->rank ? kl_code_run(action->rank, machine) : 0;
         if (machine->fault) return kl_execution_fail(context, model, action, machine);
         if (rank > highest) highest = rank, kept = 0;
         if (rank == highest) contenders[kept++] = contenders[i];
@@ -112,14 +112,14 @@ static int compare_contenders(const void *left, const void *right) {
     return a->key != b->key ? (a->key > b->key) - (a->key < b->key) : (a->action > b->action) - (a->action < b->action);
 }
 
-kl_status kl_contend(kl_context *context, const kl_model *model, kl_machine *machine, kl_contender *contenders,
-                     size_t *count) {
+kl_status kl_contenders_choose(kl_context *context, const kl_model *model, kl_machine *machine,
+                               kl_contender *contenders, size_t *count) {
     KL_TRY(keep_highest_rank(context, model, machine, contenders, count));
     bool sorted = true;
     for (size_t i = 0; i < *count; i++) {
         kl_contender *contender = &contenders[i];
         const kl_action *action = model->actions.items[contender->action];
-        contender->key = action->group ? kl_run(action->group, machine) : INFINITY;
+        contender->key = action->group ? kl_code_run(action->group, machine) : INFINITY;
         contender->probability = 1;
         if (action->weight)
             KL_TRY(run_amount(context, model, action, machine, action->weight, "weight", &contender->probability));

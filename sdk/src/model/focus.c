@@ -13,7 +13,7 @@ static void mark(void *data, kl_use how, uint32_t index) {
 }
 
 const kl_model *kl_model_focus(kl_arena *arena, const kl_model *model, const kl_reward *const *rewards, size_t count) {
-    const kl_lens *given = model ? kl_map_get(&model->facets, KL_FOCUS) : NULL;
+    const kl_lens *given = model ? kl_map_get(&model->facets, KL_FACET_FOCUS) : NULL;
     if (!given || model->observers.count) return model;
     marks seen = {KL_ARRAY(arena, bool, model->variables.count), KL_ARRAY(arena, bool, model->label_count)};
     kl_model *focused = kl_model_derive(arena, model);
@@ -24,7 +24,7 @@ const kl_model *kl_model_focus(kl_arena *arena, const kl_model *model, const kl_
     focused->actions.count = focused->choices.count = focused->properties.count = focused->features.count = 0;
     focused->facets = focused->lacking = (kl_map){0};
     kl_lens lens;
-    kl_table_copy(&lens, sizeof lens, given);
+    kl_sized_copy(&lens, sizeof lens, given);
     kl_status status = lens.focus(lens.data, seen.variables, seen.labels, focused);
     if (status != KL_DECLINED) return status == KL_OK && kl_model_seal(focused) == KL_OK ? focused : NULL;
     kl_fault_clear(kl_arena_context(arena));

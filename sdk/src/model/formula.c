@@ -35,7 +35,7 @@ static kl_status carry_errors(kl_arena *arena, const kl_code *formula, kl_answer
         if (answer->above > 0) ranges[i].upper = nextafter(ranges[i].upper, INFINITY);
     }
     if (!result->reason) {
-        result->value = kl_run(formula, machine) + 0.0;
+        result->value = kl_code_run(formula, machine) + 0.0;
         kl_interval range = kl_code_enclose(formula, ranges);
         result->below = range.lower == result->value ? 0 : result->value - range.lower;
         result->above = range.upper == result->value ? 0 : range.upper - result->value;

@@ -1,4 +1,5 @@
 /* The ledger: for each case of each action, the impulses that it earns. */
+#include <internal/reward.h>
 #include <klein/execution.h>
 #include <klein/reward.h>
 
@@ -69,7 +70,7 @@ const kl_ledger *kl_ledger_create(kl_arena *arena, const kl_model *model, const 
 bool kl_ledger_earn(const kl_ledger *ledger, size_t action, size_t item, kl_machine *machine, double *columns) {
     const size_t *first = &ledger->first_entry[ledger->first_case[action] + item];
     for (size_t i = first[0]; i < first[1]; i++)
-        columns[ledger->entries.items[i].column] += kl_run(ledger->entries.items[i].amount, machine);
+        columns[ledger->entries.items[i].column] += kl_code_run(ledger->entries.items[i].amount, machine);
     return first[1] > first[0];
 }
 

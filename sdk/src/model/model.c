@@ -1,4 +1,5 @@
 /* The model builder. */
+#include <internal/reward.h>
 #include <klein/model.h>
 
 #include <string.h>
@@ -31,8 +32,8 @@ kl_model *kl_model_derive(kl_arena *arena, const kl_model *model) {
 }
 
 static bool has_room(const kl_model *model, kl_span span, size_t count, const char *what) {
-    if (count < KL_PART_LIMIT) return true;
-    kl_fail(kl_arena_context(model->arena), span, "a model may have at most %d %s", KL_PART_LIMIT, what);
+    if (count < KL_MODEL_SIZE_LIMIT) return true;
+    kl_fail(kl_arena_context(model->arena), span, "a model may have at most %d %s", KL_MODEL_SIZE_LIMIT, what);
     return false;
 }
 
@@ -44,7 +45,7 @@ kl_variable *kl_model_add_variable(kl_model *model, const char *name, kl_span sp
         kl_buffer text = {.context = context};
         kl_type_print(&text, type);
         kl_fail(context, span, "`%s` starts at %s, which is not %s %s", name, kl_number_text(initial).text,
-                kl_is_whole(initial) ? "in" : "a whole number in", kl_buffer_text(&text));
+                kl_number_is_whole(initial) ? "in" : "a whole number in", kl_buffer_text(&text));
         kl_buffer_free(&text);
         return NULL;
     }
@@ -129,4 +130,4 @@ kl_status kl_model_attach(kl_model *model, const kl_observer *observer) {
     return KL_OK;
 }
 
-double kl_group_named(const char *name) { return -1 - (double)(kl_hash(name, strlen(name)) >> 12); }
+double kl_action_group_number(const char *name) { return -1 - (double)(kl_hash(name, strlen(name)) >> 12); }

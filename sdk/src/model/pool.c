@@ -1,4 +1,5 @@
 /* Pools the measures of several problems on equal models. */
+#include <internal/reward.h>
 #include <klein/focus.h>
 #include <klein/problem.h>
 #include <klein/symmetry.h>
@@ -34,7 +35,8 @@ bool kl_problem_alike(const kl_problem *a, const kl_problem *b) {
         x->label_count != y->label_count)
         return false;
     if ((x->observers.count || y->observers.count) && !kl_model_equal(x, y)) return false;
-    return (!kl_map_get(&x->facets, KL_SYMMETRY) && !kl_map_get(&x->facets, KL_FOCUS)) || look_at_the_same(a, b);
+    return (!kl_map_get(&x->facets, KL_FACET_SYMMETRY) && !kl_map_get(&x->facets, KL_FACET_FOCUS)) ||
+           look_at_the_same(a, b);
 }
 
 kl_problem *kl_problem_pool(const kl_problem *problem) {

@@ -1,4 +1,5 @@
 /* The reward model: declaring and translating measures, and attaching the observers that they read. */
+#include <internal/reward.h>
 #include <klein/measures.h>
 
 #include <inttypes.h>

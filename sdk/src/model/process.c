@@ -32,10 +32,13 @@ kl_action *kl_action_merge(kl_arena *arena, const kl_action *first, const kl_act
             const kl_case *a = first->cases.items[i], *b = second->cases.items[k];
             kl_case *item = kl_action_add_case(arena, merged, a->span);
             if (!item) return NULL;
-            *item = (kl_case){a->name ? a->name : b->name, a->span,
-                              both(arena, a->span, KL_OP_MULTIPLY, kl_action_probability(arena, first, i),
-                                   kl_action_probability(arena, second, k)),
-                              both(arena, a->span, KL_OP_BLOCK, a->effect, b->effect), a->labels};
+            *item =
+                (kl_case){.name = a->name ? a->name : b->name,
+                          .span = a->span,
+                          .probability = both(arena, a->span, KL_OP_MULTIPLY, kl_action_probability(arena, first, i),
+                                              kl_action_probability(arena, second, k)),
+                          .effect = both(arena, a->span, KL_OP_BLOCK, a->effect, b->effect),
+                          .labels = a->labels};
             for (size_t l = 0; l < b->labels.count; l++) kl_case_add_label(arena, item, b->labels.items[l]);
         }
     return kl_fault_status(kl_arena_context(arena)) == KL_OK ? merged : NULL;
@@ -98,12 +101,12 @@ static const kl_code *product_each(kl_arena *arena, kl_span span, const kl_code 
     return product_all(arena, span, rates);
 }
 
-const kl_rate_rule *kl_rule_slowest(void) {
+const kl_rate_rule *kl_rate_rule_slowest(void) {
     static const kl_rate_rule rule = {slowest_each, slowest_all};
     return &rule;
 }
 
-const kl_rate_rule *kl_rule_product(void) {
+const kl_rate_rule *kl_rate_rule_product(void) {
     static const kl_rate_rule rule = {product_each, product_all};
     return &rule;
 }
@@ -126,7 +129,7 @@ static const kl_code *pair_pace(const meeting *m, const kl_action *const actions
     bool passive[] = {is_passive(actions[0]), is_passive(actions[1])};
     bool alone = m->sides[0]->moves.count == 1 && m->sides[1]->moves.count == 1;
     if (passive[0] == passive[1]) {
-        const kl_rate_rule *rule = passive[0] ? kl_rule_slowest() : m->rule;
+        const kl_rate_rule *rule = passive[0] ? kl_rate_rule_slowest() : m->rule;
         return alone ? rule->all(m->arena, m->span, paces)
                      : rule->each(m->arena, m->span, paces, passive[0] ? m->weight : m->rate);
     }

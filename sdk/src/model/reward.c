@@ -1,4 +1,5 @@
 /* Reward variables and answers. */
+#include <internal/reward.h>
 #include <klein/reward.h>
 
 #include <math.h>

@@ -57,7 +57,7 @@ static bool note_fixed_delays(kl_model *model) {
 }
 
 static bool note_components(kl_model *model) {
-    const kl_parts *facet = kl_map_get(&model->facets, KL_PARTS);
+    const kl_parts *facet = kl_map_get(&model->facets, KL_FACET_PARTS);
     const kl_variable *const *variables = (const kl_variable *const *)model->variables.items;
     size_t slots = 0;
     bool is_divided = false;

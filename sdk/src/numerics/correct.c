@@ -114,9 +114,14 @@ kl_status kl_ratios_correct(kl_driver *driver, const kl_matrix *matrix, bool per
     kl_status status = kl_fault_status(driver->context);
     for (size_t r = 0; r < count; r++) ratios[r]->error = INFINITY, ratios[r]->is_short = true;
     if (room && reward) {
-        corrector c = {{n, room, 0, 0, apply}, driver, {matrix, room + n, 1, room + 2 * n},
-                       room + 3 * n,           room,   room + 4 * n,
-                       room + 5 * n,           reward};
+        corrector c = {{.count = n, .right = room, .apply = apply},
+                       driver,
+                       {.matrix = matrix, .stay = room + n, .width = 1, .spare = room + 2 * n},
+                       room + 3 * n,
+                       room,
+                       room + 4 * n,
+                       room + 5 * n,
+                       reward};
         kl_find_stays(matrix, room + n);
         status = bound_ratios(&c, per_visit, tolerance, ratios, count);
     }

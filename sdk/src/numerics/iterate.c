@@ -241,8 +241,10 @@ kl_status kl_ratios_iterate(kl_driver *driver, const kl_matrix *matrix, const ui
                     .stay = kl_alloc(driver->context, matrix->states, sizeof(double)),
                     .x = kl_alloc(driver->context, matrix->states, width * sizeof(double))};
     it.system = (kl_system){
-        matrix, it.stay, width,
-        driver->method.needs_spare ? kl_alloc(driver->context, matrix->states, width * sizeof(double)) : NULL};
+        .matrix = matrix,
+        .stay = it.stay,
+        .width = width,
+        .spare = driver->method.needs_spare ? kl_alloc(driver->context, matrix->states, width * sizeof(double)) : NULL};
     it.ranges = kl_alloc(driver->context, count_pieces(&it), sizeof *it.ranges);
     for (size_t c = 0; c < count; c++) it.bounds[c] = (kl_interval){0, INFINITY};
     double reached;

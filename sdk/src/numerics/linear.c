@@ -1,6 +1,7 @@
 /* The linear driver's front: states each reward variable as passages, one for its gains and one for its costs. */
 #include "passage.h"
 
+#include <internal/reward.h>
 #include <klein/transient.h>
 
 #include <float.h>
@@ -224,7 +225,7 @@ static kl_status solve_groups(group *g, kl_stage *stage) {
 
 kl_status kl_linear_solve(kl_context *context, kl_stage *stage, const kl_linear_method *method) {
     group g = {.driver = {.context = context, .team = kl_team_create(context)}, .chain = stage->input};
-    kl_table_copy(&g.driver.method, sizeof g.driver.method, method);
+    kl_sized_copy(&g.driver.method, sizeof g.driver.method, method);
     kl_status status = g.driver.team ? solve_groups(&g, stage) : kl_failure(context);
     kl_team_destroy(g.driver.team);
     return status;
@@ -232,7 +233,7 @@ kl_status kl_linear_solve(kl_context *context, kl_stage *stage, const kl_linear_
 
 kl_status kl_linear_iterate(kl_context *context, kl_stage *stage, const kl_linear_method *method) {
     kl_linear_method own;
-    kl_table_copy(&own, sizeof own, method);
+    kl_sized_copy(&own, sizeof own, method);
     own.tolerance = kl_options_number(stage->options, "tolerance");
     own.iterations = kl_options_number(stage->options, "max-iterations");
     return kl_linear_solve(context, stage, &own);

@@ -52,7 +52,7 @@ static void eliminate(const method *m, const kl_level *l, const double *b, doubl
 
 static void cycle(const method *m, size_t depth, const double *b, double *x) {
     const kl_level *l = &m->hierarchy.levels[depth], *next = l + 1;
-    kl_system system = {l->matrix, l->stay, 1, NULL};
+    kl_system system = {.matrix = l->matrix, .stay = l->stay, .width = 1};
     if (depth == m->hierarchy.last) {
         eliminate(m, l, b, x);
         return;

@@ -28,7 +28,7 @@ typedef struct {
 
 static size_t list_of(const kl_classes *classes, size_t state) {
     int32_t class = classes->of[state];
-    return class >= 0 ? (size_t) class : class == KL_TRANSIENT ? classes->count : SIZE_MAX;
+    return class >= 0 ? (size_t) class : class == KL_CLASS_TRANSIENT ? classes->count : SIZE_MAX;
 }
 
 static kl_status list_members(reduction *r) {
@@ -117,7 +117,7 @@ static double common_ending(const reduction *r, const kl_passage *passage) {
     double common = NAN;
     if (!passage->on_stop) return 0;
     for (size_t i = 0; i < r->chain->matrix->states; i++) {
-        if (r->classes->of[i] == KL_TRANSIENT || r->classes->of[i] == KL_UNREACHED) continue;
+        if (r->classes->of[i] == KL_CLASS_TRANSIENT || r->classes->of[i] == KL_CLASS_UNREACHED) continue;
         if (!isnan(common) && passage->on_stop[i] != common) return NAN;
         common = passage->on_stop[i];
     }
@@ -131,7 +131,8 @@ static void set_up_passage(const reduction *r, kl_passage *passage, double *nume
     long double sure = isnan(common) ? 0 : common;
     for (size_t s = 0; isnan(common) && s < r->chain->starts.count; s++) {
         kl_start start = r->chain->starts.items[s];
-        if (r->classes->of[start.state] != KL_TRANSIENT) sure += start.probability * passage->on_stop[start.state];
+        if (r->classes->of[start.state] != KL_CLASS_TRANSIENT)
+            sure += start.probability * passage->on_stop[start.state];
     }
     passage->value = (double)sure;
     if (isnan(common)) passage->given_error += 2 * DBL_EPSILON;
@@ -139,7 +140,7 @@ static void set_up_passage(const reduction *r, kl_passage *passage, double *nume
         uint32_t state = r->members[m];
         long double rate = passage->running ? passage->running[state] : 0;
         for (size_t k = matrix->first[state]; isnan(common) && k < matrix->first[state + 1]; k++)
-            if (r->classes->of[matrix->column[k]] != KL_TRANSIENT)
+            if (r->classes->of[matrix->column[k]] != KL_CLASS_TRANSIENT)
                 rate += kl_matrix_rate(matrix, k) * passage->on_stop[matrix->column[k]];
         numerator[r->local[state]] = (double)rate;
     }
@@ -148,7 +149,8 @@ static void set_up_passage(const reduction *r, kl_passage *passage, double *nume
 static kl_status build_restarting(reduction *r, kl_matrix *part) {
     for (size_t s = 0; s < r->chain->starts.count; s++) {
         kl_start start = r->chain->starts.items[s];
-        if (r->classes->of[start.state] == KL_TRANSIENT && !push_entry(r, r->local[start.state], start.probability))
+        if (r->classes->of[start.state] == KL_CLASS_TRANSIENT &&
+            !push_entry(r, r->local[start.state], start.probability))
             return kl_failure(r->driver->context);
     }
     KL_TRY(end_row(r, part));

@@ -3,6 +3,8 @@
  * distance from home that is every jump homewards. */
 #include "stroll.h"
 
+#include <internal/chain.h>
+
 #include <stdlib.h>
 
 enum { MOST_WORK = 300000, MOST_STEPS = 1 << 15, ROWS = 1024, HOME_SHARE = 100 /* steps for each visit home */ };

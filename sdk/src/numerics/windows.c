@@ -1,4 +1,5 @@
 /* The transient driver's front: states each reward variable as a window. */
+#include <internal/reward.h>
 #include <klein/transient.h>
 
 #include <float.h>
@@ -94,7 +95,7 @@ static void answer(const kl_transient *transient, const kl_reward *reward, const
 
 kl_status kl_transient_solve(kl_context *context, kl_stage *stage, const kl_transient *settings) {
     kl_transient transient;
-    kl_table_copy(&transient, sizeof transient, settings);
+    kl_sized_copy(&transient, sizeof transient, settings);
     double tolerance = transient.tolerance;
     transient.chain = stage->input;
     transient.tolerance /= 2;

@@ -5,12 +5,12 @@
 
 #include <string.h>
 
-void kl_put_count(kl_buffer *out, uint64_t count) {
+void kl_parcel_put_count(kl_buffer *out, uint64_t count) {
     do kl_buffer_add(out, &(char){(char)((count & 127) | (count > 127 ? 128 : 0))}, 1);
     while (count >>= 7);
 }
 
-void kl_put_number(kl_buffer *out, double number) {
+void kl_parcel_put_number(kl_buffer *out, double number) {
     uint64_t bits;
     char bytes[8];
     memcpy(&bits, &number, sizeof bits);
@@ -18,8 +18,8 @@ void kl_put_number(kl_buffer *out, double number) {
     kl_buffer_add(out, bytes, sizeof bytes);
 }
 
-void kl_put_text(kl_buffer *out, const char *text) {
-    kl_put_count(out, text ? strlen(text) + 1 : 0);
+void kl_parcel_put_text(kl_buffer *out, const char *text) {
+    kl_parcel_put_count(out, text ? strlen(text) + 1 : 0);
     if (text) kl_buffer_add(out, text, strlen(text));
 }
 
@@ -30,7 +30,7 @@ static const unsigned char *take(kl_parcel *in, uint64_t length) {
     return (const unsigned char *)in->bytes - length;
 }
 
-uint64_t kl_get_count(kl_parcel *in) {
+uint64_t kl_parcel_get_count(kl_parcel *in) {
     uint64_t count = 0;
     const unsigned char *byte;
     for (unsigned shift = 0; shift < 64 && (byte = take(in, 1)); shift += 7) {
@@ -41,19 +41,26 @@ uint64_t kl_get_count(kl_parcel *in) {
     return 0;
 }
 
-void kl_put_parcel(kl_buffer *out, kl_parcel inner) {
-    kl_put_count(out, inner.length);
+kl_parcel kl_parcel_keep(kl_arena *arena, kl_buffer *buffer) {
+    const char *bytes = buffer->failed ? NULL : kl_arena_text(arena, kl_buffer_text(buffer), buffer->length);
+    kl_parcel kept = {bytes, bytes ? buffer->length : 0, !bytes};
+    kl_buffer_free(buffer);
+    return kept;
+}
+
+void kl_parcel_put_parcel(kl_buffer *out, kl_parcel inner) {
+    kl_parcel_put_count(out, inner.length);
     if (inner.length) kl_buffer_add(out, inner.bytes, inner.length);
     out->failed |= inner.broken;
 }
 
-kl_parcel kl_get_parcel(kl_parcel *in) {
-    uint64_t length = kl_get_count(in);
+kl_parcel kl_parcel_get_parcel(kl_parcel *in) {
+    uint64_t length = kl_parcel_get_count(in);
     const char *bytes = (const char *)take(in, length);
     return (kl_parcel){bytes, bytes ? length : 0, in->broken};
 }
 
-double kl_get_number(kl_parcel *in) {
+double kl_parcel_get_number(kl_parcel *in) {
     const unsigned char *bytes = take(in, 8);
     uint64_t bits = 0;
     double number;
@@ -62,8 +69,8 @@ double kl_get_number(kl_parcel *in) {
     return number;
 }
 
-const char *kl_get_text(kl_arena *arena, kl_parcel *in) {
-    uint64_t length = kl_get_count(in);
+const char *kl_parcel_get_text(kl_arena *arena, kl_parcel *in) {
+    uint64_t length = kl_parcel_get_count(in);
     const unsigned char *bytes = length ? take(in, length - 1) : NULL;
     return bytes ? kl_arena_text(arena, (const char *)bytes, length - 1) : NULL;
 }
@@ -76,19 +83,19 @@ typedef struct {
 } carrier;
 
 static uint64_t carry_count(const carrier *c, uint64_t count, uint64_t most) {
-    if (!c->in) kl_put_count(c->out, count);
-    else if ((count = kl_get_count(c->in)) > most) c->in->broken = true, count = 0;
+    if (!c->in) kl_parcel_put_count(c->out, count);
+    else if ((count = kl_parcel_get_count(c->in)) > most) c->in->broken = true, count = 0;
     return count;
 }
 
 static void carry_number(const carrier *c, double *number) {
-    if (!c->in) kl_put_number(c->out, *number);
-    else *number = kl_get_number(c->in);
+    if (!c->in) kl_parcel_put_number(c->out, *number);
+    else *number = kl_parcel_get_number(c->in);
 }
 
 static void carry_text(const carrier *c, const char **text, bool is_optional) {
-    if (!c->in) kl_put_text(c->out, *text);
-    else if (!(*text = kl_get_text(c->arena, c->in)) && !is_optional) c->in->broken = true;
+    if (!c->in) kl_parcel_put_text(c->out, *text);
+    else if (!(*text = kl_parcel_get_text(c->arena, c->in)) && !is_optional) c->in->broken = true;
 }
 
 #define CARRY_ENUM(c, place, most)                                  \
@@ -127,7 +134,7 @@ static void carry_facts(const carrier *c, kl_facts *facts) {
     }
 }
 
-static void carry_step(const carrier *c, kl_step *step) {
+static void carry_step(const carrier *c, kl_stage_record *step) {
     carry_text(c, &step->plugin, false);
     carry_text(c, &step->model, false);
     carry_number(c, &step->seconds);
@@ -158,19 +165,20 @@ static void carry_table(const carrier *c, kl_table *table) {
  * it then points into a text that has only that line. */
 static void put_place(kl_buffer *out, kl_span where) {
     kl_location at = where.source ? kl_span_locate(where) : (kl_location){0};
-    kl_put_text(out, at.name);
+    kl_parcel_put_text(out, at.name);
     if (!at.name) return;
     const uint64_t counts[] = {at.line, at.text.offset, at.span.offset - at.text.offset, at.span.length,
                                (uint64_t)at.text.length + 1};
-    for (size_t i = 0; i < KL_COUNT(counts); i++) kl_put_count(out, counts[i]);
+    for (size_t i = 0; i < KL_COUNT(counts); i++) kl_parcel_put_count(out, counts[i]);
     kl_buffer_add(out, kl_span_text(at.text), at.text.length);
 }
 
 static kl_span get_place(kl_arena *arena, kl_parcel *in) {
-    const char *name = kl_get_text(arena, in);
+    const char *name = kl_parcel_get_text(arena, in);
     if (!name) return KL_NOWHERE;
-    uint64_t line = kl_get_count(in), start = kl_get_count(in), offset = kl_get_count(in), length = kl_get_count(in);
-    const char *text = kl_get_text(arena, in);
+    uint64_t line = kl_parcel_get_count(in), start = kl_parcel_get_count(in), offset = kl_parcel_get_count(in),
+             length = kl_parcel_get_count(in);
+    const char *text = kl_parcel_get_text(arena, in);
     if ((in->broken |= !text || line == 0 || line - 1 > start || start > KL_SOURCE_LIMIT || offset > strlen(text)))
         return KL_NOWHERE;
     kl_context *context = kl_arena_context(arena);
@@ -207,18 +215,19 @@ static void carry_run(const carrier *c, kl_run_record *run) {
     carry_facts(c, &run->facts);
     CARRY_EACH(c, run->messages, i)
     if (RECORD(c, run->messages.items[i], kl_message)) carry_message(c, run->messages.items[i]);
-    CARRY_EACH(c, run->steps, i) if (RECORD(c, run->steps.items[i], kl_step)) carry_step(c, run->steps.items[i]);
+    CARRY_EACH(c, run->stages, i)
+    if (RECORD(c, run->stages.items[i], kl_stage_record)) carry_step(c, run->stages.items[i]);
     CARRY_EACH(c, run->results, i)
     if (RECORD(c, run->results.items[i], kl_result)) carry_result(c, run->results.items[i]);
     CARRY_EACH(c, run->tables, i) if (RECORD(c, run->tables.items[i], kl_table)) carry_table(c, run->tables.items[i]);
 }
 
-void kl_put_run(kl_buffer *out, const kl_run_record *run) {
+void kl_parcel_put_run(kl_buffer *out, const kl_run_record *run) {
     kl_run_record copy = *run;
     carry_run(&(carrier){.out = out}, &copy);
 }
 
-kl_run_record *kl_get_run(kl_arena *arena, kl_parcel *in) {
+kl_run_record *kl_parcel_get_run(kl_arena *arena, kl_parcel *in) {
     kl_run_record *run = KL_NEW(arena, kl_run_record);
     if (run) carry_run(&(carrier){.in = in, .arena = arena}, run);
     if (in->broken)

@@ -1,5 +1,6 @@
 /* Puts the parts of a report into words. */
 
+#include <internal/text.h>
 #include <klein/digits.h>
 #include <klein/phrases.h>
 
@@ -44,17 +45,18 @@ const char *kl_phrase_run(kl_arena *arena, const kl_variation *variation, const 
     return text;
 }
 
-const char *kl_phrase_steps(kl_arena *arena, const kl_run_record *run, bool in_detail) {
+const char *kl_phrase_stages(kl_arena *arena, const kl_run_record *run, bool in_detail) {
     kl_buffer line = {.context = kl_arena_context(arena)};
-    for (size_t i = 0; i < run->steps.count; i++) {
-        const kl_step *step = run->steps.items[i];
-        if (i) kl_buffer_print(&line, "%s", strcmp(step->model, run->steps.items[i - 1]->model) == 0 ? " | " : "; ");
+    for (size_t i = 0; i < run->stages.count; i++) {
+        const kl_stage_record *step = run->stages.items[i];
+        if (i) kl_buffer_print(&line, "%s", strcmp(step->model, run->stages.items[i - 1]->model) == 0 ? " | " : "; ");
         kl_buffer_print(&line, "%s", step->plugin);
         for (size_t f = 0; in_detail && f < step->facts.count; f++) {
             kl_cell value = step->facts.items[f].value;
             kl_buffer_print(&line, "%s%s %s%s", f ? ", " : " (",
-                            value.text ? value.text
-                                       : kl_number_rounded(value.number, kl_is_whole(value.number) ? 15 : 4).text,
+                            value.text
+                                ? value.text
+                                : kl_number_rounded(value.number, kl_number_is_whole(value.number) ? 15 : 4).text,
                             kl_phrase_name(arena, step->facts.items[f].name), f + 1 == step->facts.count ? ")" : "");
         }
     }
@@ -82,7 +84,7 @@ const char *kl_phrase_result(kl_arena *arena, const kl_result *result) {
 
 const char *kl_phrase_cell(kl_cell cell, kl_word *room) {
     if (cell.text || isnan(cell.number)) return or_empty(cell.text);
-    *room = kl_is_whole(cell.number) ? kl_number_text(cell.number) : kl_number_rounded(cell.number, 10);
+    *room = kl_number_is_whole(cell.number) ? kl_number_text(cell.number) : kl_number_rounded(cell.number, 10);
     return room->text;
 }
 

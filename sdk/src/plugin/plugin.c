@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-void kl_table_copy(void *copy, size_t size, const void *table) {
+void kl_sized_copy(void *copy, size_t size, const void *table) {
     size_t given;
     memcpy(&given, table, sizeof given);
     memset(copy, 0, size);

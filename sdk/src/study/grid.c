@@ -1,7 +1,7 @@
 /* Every combination of the axes' values. */
 #include <klein/study.h>
 
-double *kl_grid(kl_arena *arena, const kl_axis *const *axes, size_t axis_count, size_t *count) {
+double *kl_axes_cross(kl_arena *arena, const kl_axis *const *axes, size_t axis_count, size_t *count) {
     double product = 1;
     for (size_t a = 0; a < axis_count; a++) product *= (double)axes[a]->count;
     if (product > KL_EXPERIMENT_LIMIT) {

@@ -1,6 +1,7 @@
 /* The file is a line that names its format, and then entries. Each is a count of bytes, those bytes and their hash, so
  * one that was cut off is known and dropped. An entry holds items: the request, an input file's name and hash, or a key
  * and a run. */
+#include <internal/journal.h>
 #include <klein/journal.h>
 #include <klein/parcel.h>
 #include <klein/source.h>
@@ -50,17 +51,17 @@ kl_word kl_inputs_hash(kl_context *context, const char *request, const kl_source
 
 void kl_inputs_put(kl_buffer *out, kl_context *context, const kl_source *last) {
     for (const kl_source *file = last; (file = kl_source_next_file(context, file));) {
-        kl_put_text(out, kl_source_name(file));
-        kl_put_count(out, hash_of(file));
+        kl_parcel_put_text(out, kl_source_name(file));
+        kl_parcel_put_count(out, hash_of(file));
     }
 }
 
 kl_status kl_inputs_check(kl_context *context, kl_parcel list) {
     kl_arena *arena = kl_arena_create(context);
     while (arena && list.length && kl_fault_status(context) == KL_OK) {
-        const char *name = kl_get_text(arena, &list);
+        const char *name = kl_parcel_get_text(arena, &list);
         const kl_source *file = kl_source_read(context, name, KL_NOWHERE);
-        if (!file || kl_get_count(&list) != hash_of(file))
+        if (!file || kl_parcel_get_count(&list) != hash_of(file))
             kl_fail(context, KL_NOWHERE, "%s is not the same file in every process", name ? name : "an input");
     }
     kl_arena_destroy(arena);
@@ -92,19 +93,19 @@ static kl_status refuse(const kl_journal *j, const char *what) {
 
 static kl_status read_item(kl_journal *j, kl_parcel *in) {
     kl_context *context = kl_arena_context(j->arena);
-    uint64_t kind = kl_get_count(in);
-    const char *text = kl_get_text(j->arena, in);
+    uint64_t kind = kl_parcel_get_count(in);
+    const char *text = kl_parcel_get_text(j->arena, in);
     if (!text || kind > RUN) return kl_fail(context, KL_NOWHERE, "%s is damaged, or from a later release", j->path);
     if (kind == REQUEST)
         return strcmp(text, j->request) == 0 ? KL_OK : refuse(j, "the command line or the configuration");
     if (kind == INPUT) {
         const kl_source *file = kl_source_read(context, text, KL_NOWHERE);
         if (!file) return kl_fault_append(context, "; %s was made with it", j->path);
-        return kl_get_count(in) == hash_of(file) ? KL_OK : refuse(j, text);
+        return kl_parcel_get_count(in) == hash_of(file) ? KL_OK : refuse(j, text);
     }
     kl_parcel *run = kl_arena_copy(j->arena, in, 1, sizeof *in);
     kl_arena *scratch = run ? kl_arena_create(context) : NULL;
-    bool sound = scratch && kl_get_run(scratch, in) && kl_map_put(j->arena, &j->runs, text, run);
+    bool sound = scratch && kl_parcel_get_run(scratch, in) && kl_map_put(j->arena, &j->runs, text, run);
     kl_arena_destroy(scratch);
     return sound ? KL_OK : kl_failure(context);
 }
@@ -115,12 +116,12 @@ static kl_status read_entries(kl_journal *j, const char *bytes, size_t length) {
     if (memcmp(bytes, HEAD, length < head ? length : head) != 0)
         return kl_fail(context, KL_NOWHERE, "%s is no journal, or one from a later release", j->path);
     for (kl_parcel rest = {.bytes = bytes + head, .length = length - head}; length > head && rest.length;) {
-        uint64_t size = kl_get_count(&rest);
+        uint64_t size = kl_parcel_get_count(&rest);
         if (rest.broken || size > rest.length) break;
         kl_parcel entry = {.bytes = rest.bytes, .length = size};
         rest.bytes += size;
         rest.length -= size;
-        if (kl_get_count(&rest) != stable_hash(entry.bytes, size) || rest.broken) break;
+        if (kl_parcel_get_count(&rest) != stable_hash(entry.bytes, size) || rest.broken) break;
         while (entry.length) KL_TRY(read_item(j, &entry));
         sound = length - rest.length;
     }
@@ -166,15 +167,16 @@ kl_journal *kl_journal_open(kl_arena *arena, const char *path, const char *reque
 
 kl_run_record *kl_journal_find(const kl_journal *journal, const char *key) {
     const kl_parcel *stored = key ? kl_map_get(&journal->runs, key) : NULL;
-    return stored ? kl_get_run(journal->arena, &(kl_parcel){.bytes = stored->bytes, .length = stored->length}) : NULL;
+    return stored ? kl_parcel_get_run(journal->arena, &(kl_parcel){.bytes = stored->bytes, .length = stored->length})
+                  : NULL;
 }
 
 static kl_status write_entry(kl_journal *j, kl_context *context, const kl_buffer *entry) {
     kl_buffer out = {.context = context};
     if (!j->has_head) kl_buffer_add(&out, HEAD, strlen(HEAD));
-    kl_put_count(&out, entry->length);
+    kl_parcel_put_count(&out, entry->length);
     kl_buffer_add(&out, entry->bytes, entry->length);
-    kl_put_count(&out, stable_hash(entry->bytes, entry->length));
+    kl_parcel_put_count(&out, stable_hash(entry->bytes, entry->length));
     kl_status status = entry->failed || out.failed                      ? kl_failure(context)
                        : j->file >= 0 || take_file(j, O_CREAT | O_EXCL) ? KL_OK
                                                                         : fail(context, j, "make");
@@ -192,8 +194,8 @@ static kl_status write_entry(kl_journal *j, kl_context *context, const kl_buffer
 }
 
 static void put_item(kl_buffer *entry, uint64_t kind, const char *text) {
-    kl_put_count(entry, kind);
-    kl_put_text(entry, text);
+    kl_parcel_put_count(entry, kind);
+    kl_parcel_put_text(entry, text);
 }
 
 kl_status kl_journal_add(kl_journal *journal, kl_context *context, const char *const *keys, kl_run_record *const *runs,
@@ -204,13 +206,13 @@ kl_status kl_journal_add(kl_journal *journal, kl_context *context, const char *c
     for (const kl_source *file; (file = kl_source_next_file(context, listed)); listed = file) {
         if (file == journal->exempt) continue;
         put_item(&entry, INPUT, kl_source_name(file));
-        kl_put_count(&entry, hash_of(file));
+        kl_parcel_put_count(&entry, hash_of(file));
     }
     if (!journal->has_head) put_item(&entry, REQUEST, journal->request);
     for (size_t i = 0; i < count; i++) {
         if (runs[i]->outcome == KL_RUN_FAILED) continue;
         put_item(&entry, RUN, keys[i]);
-        kl_put_run(&entry, runs[i]);
+        kl_parcel_put_run(&entry, runs[i]);
         any = true;
     }
     kl_status status = any ? write_entry(journal, context, &entry) : KL_OK;

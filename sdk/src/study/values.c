@@ -28,7 +28,7 @@ static kl_status add_range(reader *r, kl_span where, double first, double step, 
         double value = is_logarithmic ? (double)(first * powl(step, (long double)i)) : first + (double)i * step;
         kl_word text = kl_number_rounded(!is_logarithmic && fabs(value) < 1e-12 * fabs(step) ? 0 : value,
                                          is_logarithmic ? 12 : 14);
-        if (i > 0 && !kl_is_whole(value)) (void)kl_number_read(text.text, strlen(text.text), &value);
+        if (i > 0 && !kl_number_is_whole(value)) (void)kl_number_read(text.text, strlen(text.text), &value);
         if (!KL_APPEND(r->arena, r->values, value)) return kl_failure(r->context);
     }
     return KL_OK;
@@ -43,11 +43,11 @@ static kl_status read_range(reader *r, kl_span start, double first, double last)
     if ((stepped || factor || counted) && !next_constant(r, &size)) return kl_failure(r->context);
     bool is_logarithmic = factor || (counted && kl_parser_accept_word(r->parser, "log"));
     kl_span where = kl_parser_since(r->parser, start);
-    if (!stepped && !factor && !counted && !kl_is_whole(round((last - first) * 1e9) / 1e9))
+    if (!stepped && !factor && !counted && !kl_number_is_whole(round((last - first) * 1e9) / 1e9))
         return kl_fail(r->context, where, "steps of 1 miss the end of this range: add `step SIZE` or `count N`");
     if (is_logarithmic && !(first > 0 && last > 0))
         return kl_fail(r->context, where, "the ends of a logarithmic range must be above 0");
-    if (counted && !(kl_is_whole(size) && size >= 2))
+    if (counted && !(kl_number_is_whole(size) && size >= 2))
         return kl_fail(r->context, where, "the count must be a whole number, at least 2");
     if (counted)
         return add_range(r, where, first,

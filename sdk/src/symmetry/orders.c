@@ -24,7 +24,7 @@ static bool can_rotate(kl_trial *trial, const candidate *all, size_t count) {
     return kl_trial_holds(trial);
 }
 
-static bool add_family(kl_symmetry *s, const kl_peers *peers, candidate *all, size_t count) {
+static bool add_family(kl_symmetry *s, const kl_siblings *peers, candidate *all, size_t count) {
     family made = {peers, all->home, .rows = count, .width = kl_member_width(all->member),
                    .slots = all->member->slots.count};
     if (!(made.table = KL_ARRAY(s->arena, uint32_t, made.rows * made.width))) return false;
@@ -38,7 +38,7 @@ static bool add_family(kl_symmetry *s, const kl_peers *peers, candidate *all, si
 }
 
 /* One exchange and one rotation generate all orders. Failing that, each member is tried against the first. */
-static bool split(kl_symmetry *s, kl_trial *trial, const kl_peers *peers, candidate *all, size_t count) {
+static bool split(kl_symmetry *s, kl_trial *trial, const kl_siblings *peers, candidate *all, size_t count) {
     for (size_t alone = 0, taken; count > 1 && alone < PATIENCE; all += taken, count -= taken) {
         taken = can_rotate(trial, all, 2) && can_rotate(trial, all, count) ? count : 1;
         for (size_t i = taken; i < count; i++) {
@@ -58,7 +58,7 @@ static int compare_points(const void *left, const void *right) {
 }
 
 /* A later composition may have shared a member's variable with another member, or with some of the cells round it. */
-static size_t list_candidates(const kl_symmetry *s, const kl_trial *trial, const kl_peers *peers, uint32_t *points,
+static size_t list_candidates(const kl_symmetry *s, const kl_trial *trial, const kl_siblings *peers, uint32_t *points,
                               size_t total, candidate *all) {
     uint32_t *sorted = points + total;
     size_t count = 0, repeated = 0;
@@ -79,7 +79,7 @@ static size_t list_candidates(const kl_symmetry *s, const kl_trial *trial, const
     return count;
 }
 
-bool kl_find_orders(kl_symmetry *s, kl_trial *trial, const kl_peers *peers) {
+bool kl_find_orders(kl_symmetry *s, kl_trial *trial, const kl_siblings *peers) {
     kl_context *context = kl_arena_context(s->arena);
     size_t total = 0;
     for (size_t m = 0; m < peers->members.count; m++) total += kl_member_width(&peers->members.items[m]);

@@ -3,6 +3,8 @@
  */
 #include "symmetry.h"
 
+#include <internal/symmetry.h>
+
 #include <stdlib.h>
 #include <string.h>
 

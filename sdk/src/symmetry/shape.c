@@ -13,7 +13,7 @@ typedef struct {
     kl_symmetry *symmetry;
     kl_context *context;
     kl_trial *trial;
-    const kl_peers *peers;
+    const kl_siblings *peers;
     size_t members;
     kl_store *elements; /* each a permutation of the members */
 } search;
@@ -123,7 +123,7 @@ static bool shrink(const search *h, uint32_t *colours) {
     return true;
 }
 
-bool kl_find_shape(kl_symmetry *s, kl_trial *trial, const kl_peers *peers) {
+bool kl_find_shape(kl_symmetry *s, kl_trial *trial, const kl_siblings *peers) {
     kl_context *context = kl_arena_context(s->arena);
     search h = {s, context, trial, peers, peers->members.count, kl_store_create(context, peers->members.count / 2 + 1)};
     uint32_t *colours = KL_ARRAY(s->arena, uint32_t, h.members);

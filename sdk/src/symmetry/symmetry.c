@@ -1,15 +1,17 @@
 /* Builds the tree of a symmetry from a model's candidates, and describes it. */
 #include "symmetry.h"
 
+#include <internal/symmetry.h>
+
 #include <math.h>
 #include <stdio.h>
 
-kl_peers *kl_model_add_peers(kl_model *model, const char *name) {
-    kl_candidates *candidates = kl_map_get(&model->facets, KL_SYMMETRY);
+kl_siblings *kl_model_add_siblings(kl_model *model, const char *name) {
+    kl_candidates *candidates = kl_map_get(&model->facets, KL_FACET_SYMMETRY);
     if (!candidates && (!(candidates = KL_NEW(model->arena, kl_candidates)) ||
-                        !kl_map_put(model->arena, &model->facets, KL_SYMMETRY, candidates)))
+                        !kl_map_put(model->arena, &model->facets, KL_FACET_SYMMETRY, candidates)))
         return NULL;
-    kl_peers *peers = name ? KL_NEW(model->arena, kl_peers) : NULL;
+    kl_siblings *peers = name ? KL_NEW(model->arena, kl_siblings) : NULL;
     if (peers) peers->name = name;
     return peers && KL_APPEND(model->arena, *candidates, peers) ? peers : NULL;
 }
@@ -108,7 +110,7 @@ kl_symmetry *kl_symmetry_copy(kl_arena *arena, const kl_symmetry *symmetry) {
 
 static bool find_families(kl_symmetry *s, const kl_candidates *candidates, kl_trial *trial) {
     for (size_t i = candidates->count; i-- > 0;) {
-        const kl_peers *peers = candidates->items[i];
+        const kl_siblings *peers = candidates->items[i];
         if (kl_poll(kl_arena_context(s->arena), "finding the symmetry of `%s`", peers->name) != KL_OK ||
             !(peers->shape ? kl_find_shape : kl_find_orders)(s, trial, peers))
             return false;
@@ -117,7 +119,7 @@ static bool find_families(kl_symmetry *s, const kl_candidates *candidates, kl_tr
 }
 
 kl_symmetry *kl_symmetry_find(kl_arena *arena, const kl_model *model, const kl_reward *const *rewards, size_t count) {
-    const kl_candidates *candidates = kl_map_get(&model->facets, KL_SYMMETRY);
+    const kl_candidates *candidates = kl_map_get(&model->facets, KL_FACET_SYMMETRY);
     kl_symmetry *s = KL_NEW(arena, kl_symmetry);
     if (!s) return NULL;
     *s = (kl_symmetry){.arena = arena, .model = model};

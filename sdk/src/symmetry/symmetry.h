@@ -15,7 +15,7 @@ typedef struct {
 enum { CLEAN = 0, MANY = INT32_MAX };
 
 typedef struct {
-    const kl_peers *peers;
+    const kl_siblings *peers;
     uint32_t parent, first_cell;
     double digits; /* the decimal logarithm of its order */
 
@@ -50,7 +50,7 @@ bool kl_symmetry_add(kl_symmetry *s, family added);
 uint32_t kl_symmetry_home(const kl_symmetry *s, const uint32_t *points, size_t count);
 
 /* These add the families that some peers make. */
-bool kl_find_orders(kl_symmetry *s, kl_trial *trial, const kl_peers *peers);
-bool kl_find_shape(kl_symmetry *s, kl_trial *trial, const kl_peers *peers);
+bool kl_find_orders(kl_symmetry *s, kl_trial *trial, const kl_siblings *peers);
+bool kl_find_shape(kl_symmetry *s, kl_trial *trial, const kl_siblings *peers);
 
 #endif

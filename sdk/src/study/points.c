@@ -116,17 +116,17 @@ static double *cross(const plan *p, size_t *count) {
     *count = 0;
     for (size_t row = 0, made = 0; points && row < p->rows; row++, *count += made) {
         narrow(p, row, axes);
-        const double *grid = kl_grid(p->scratch, listed, width, &made);
+        const double *grid = kl_axes_cross(p->scratch, listed, width, &made);
         if (!grid) return NULL;
         memcpy(points + *count * width, grid, made * width * sizeof *grid);
     }
     return points;
 }
 
-double *kl_experiments(const kl_laboratory *laboratory, size_t *count) {
+double *kl_laboratory_points(const kl_laboratory *laboratory, size_t *count) {
     kl_arena *arena = laboratory->report->arena;
     const kl_setting *given = kl_options_given(laboratory->options, "experiments", 0);
-    if (!given) return kl_grid(arena, laboratory->axes, laboratory->axis_count, count);
+    if (!given) return kl_axes_cross(arena, laboratory->axes, laboratory->axis_count, count);
     plan p = {.lab = laboratory, .context = kl_arena_context(arena), .path = given->text};
     p.scratch = kl_arena_create(p.context);
     double *points = p.scratch && read_plan(&p) == KL_OK ? cross(&p, count) : NULL;

@@ -1,6 +1,8 @@
 /* Turns experiments into jobs for a runner, and collects their records. A job is a group of experiments. Its messages
  * are shown in the jobs' order, and it goes into the journal as soon as it is done. */
-#include "session.h"
+#include "conduct.h"
+
+#include <internal/journal.h>
 
 #include <math.h>
 #include <pthread.h>
@@ -14,8 +16,10 @@ typedef struct {
 
 typedef struct {
     kl_jobs table;
-    kl_host *host;
-    const assignment *whole;
+    kl_context *context;
+    kl_arena *arena; /* for the records */
+    kl_project *project;
+    const kl_assignment *whole;
     job *jobs;
     bool is_quiet;
     pthread_mutex_t *lock; /* guards the replies, the journal and `told` */
@@ -23,12 +27,13 @@ typedef struct {
 } batch;
 
 /* A fault that came before any model could be built is told without the point, so that it is told once. */
-static void tell_one(const kl_host *host, kl_context *context, const kl_run_record *run, const kl_message *message) {
+static void tell_one(const kl_project *project, kl_context *context, const kl_run_record *run,
+                     const kl_message *message) {
     kl_buffer text = {.context = context};
     for (size_t i = 0;
-         message->is_outcome && host->request_checked && i < run->parameters.count && i < host->axes.count; i++) {
+         message->is_outcome && project->is_checked && i < run->parameters.count && i < project->axis_count; i++) {
         kl_fact set = run->parameters.items[i];
-        if (host->axes.items[i]->is_varied && !isnan(set.value.number))
+        if (project->axes[i]->is_varied && !isnan(set.value.number))
             kl_buffer_print(&text, "%s %s = %s", text.length ? "," : "with", set.name,
                             kl_number_text(set.value.number).text);
     }
@@ -37,9 +42,9 @@ static void tell_one(const kl_host *host, kl_context *context, const kl_run_reco
     kl_buffer_free(&text);
 }
 
-void batch_tell(const kl_host *host, kl_context *context, const kl_run_record *run) {
+void kl_project_tell(kl_context *context, const kl_project *project, const kl_run_record *run) {
     for (size_t i = 0; i < run->messages.count; i++) {
-        if (!run->messages.items[i]->was_shown) tell_one(host, context, run, run->messages.items[i]);
+        if (!run->messages.items[i]->was_shown) tell_one(project, context, run, run->messages.items[i]);
         run->messages.items[i]->was_shown = true;
     }
 }
@@ -50,14 +55,14 @@ static void tell_due(const batch *b, kl_context *context, const kl_run_record *r
         kl_message *message = run->messages.items[i];
         message->was_shown = !message->is_outcome || !b->is_quiet;
         if (context && message->was_shown && (message->is_outcome || !was_live))
-            tell_one(b->host, context, run, message);
+            tell_one(b->project, context, run, message);
     }
 }
 
 static kl_run_record **read_reply(kl_arena *arena, const job *j, kl_parcel reply) {
     kl_run_record **runs = arena ? KL_ARRAY(arena, kl_run_record *, j->members.count) : NULL;
     for (size_t i = 0; runs && i < j->members.count; i++)
-        if (!(runs[i] = kl_get_run(arena, &reply))) return NULL;
+        if (!(runs[i] = kl_parcel_get_run(arena, &reply))) return NULL;
     return runs;
 }
 
@@ -65,7 +70,8 @@ static kl_status accept_reply(const batch *b, kl_arena *arena, job *j, kl_parcel
     kl_context *context = kl_arena_context(arena);
     kl_run_record **runs = read_reply(arena, j, reply);
     if (!runs) return kl_failure(context);
-    if (b->host->journal) KL_TRY(kl_journal_add(b->host->journal, context, j->keys.items, runs, j->members.count));
+    if (b->project->journal)
+        KL_TRY(kl_journal_add(b->project->journal, context, j->keys.items, runs, j->members.count));
     kl_buffer_free(&j->reply);
     j->reply = (kl_buffer){.context = context};
     kl_buffer_add(&j->reply, reply.bytes, reply.length);
@@ -91,32 +97,31 @@ static kl_status deliver(const kl_jobs *self, kl_context *context, size_t index,
     return hand_in((const batch *)self, context, index, reply, false);
 }
 
+static kl_assignment part_of(const batch *b, size_t index) {
+    return (kl_assignment){b->whole->topics, b->whole->topic_count, b->jobs[index].points.items,
+                           b->jobs[index].members.count};
+}
+
 static void order(const kl_jobs *self, size_t index, kl_buffer *out) {
-    const batch *b = (const batch *)self;
-    assignment part = *b->whole;
-    part.points = b->jobs[index].points.items;
-    part.count = b->jobs[index].members.count;
-    order_write(b->host, &part, out);
+    kl_assignment part = part_of((const batch *)self, index);
+    kl_order_write(out, ((const batch *)self)->project, &part);
 }
 
 static kl_status work(const kl_jobs *self, kl_context *context, size_t index) {
     const batch *b = (const batch *)self;
-    kl_buffer task = {.context = context}, reply = {.context = context};
-    order(self, index, &task);
-    kl_status status =
-        task.failed ? kl_failure(context)
-                    : order_fulfil(b->host, b->whole->line, context, kl_parcel_of(&task), self->count == 1, &reply);
+    kl_assignment part = part_of(b, index);
+    kl_buffer reply = {.context = context};
+    kl_status status = kl_order_reply(context, b->project, &part, self->count == 1, &reply);
     if (status == KL_OK) status = hand_in(b, context, index, kl_parcel_of(&reply), self->count == 1);
-    kl_buffer_free(&task);
     kl_buffer_free(&reply);
     return status;
 }
 
 /* Journals store these, so their form must never change. */
-static const char *key_of(const kl_host *host, kl_arena *arena, const assignment *a, const double *point) {
-    kl_buffer key = {.context = host->context};
-    for (size_t i = 0; i < host->axes.count; i++)
-        kl_buffer_print(&key, "%s=%s\n", host->axes.items[i]->values.name, kl_number_text(point[i]).text);
+static const char *key_of(const kl_project *project, kl_arena *arena, const kl_assignment *a, const double *point) {
+    kl_buffer key = {.context = kl_arena_context(arena)};
+    for (size_t i = 0; i < project->axis_count; i++)
+        kl_buffer_print(&key, "%s=%s\n", project->axes[i]->name, kl_number_text(point[i]).text);
     for (size_t i = 0; i < a->topic_count; i++)
         kl_buffer_print(&key, "%s\n%s\n", a->topics[i]->model, a->topics[i]->measure);
     const char *kept = kl_arena_format(arena, "%s", kl_buffer_text(&key));
@@ -126,46 +131,55 @@ static const char *key_of(const kl_host *host, kl_arena *arena, const assignment
 
 /* What the journal has needs no job. */
 static kl_status make_jobs(batch *b, kl_arena *arena, kl_run_record **runs) {
-    kl_host *host = b->host;
-    const assignment *a = b->whole;
+    kl_project *project = b->project;
+    const kl_assignment *a = b->whole;
     size_t *groups = KL_ARRAY(arena, size_t, a->count);
     job **of_group = KL_ARRAY(arena, job *, a->count);
-    if (!groups || !of_group || !(b->jobs = KL_ARRAY(arena, job, a->count))) return kl_failure(host->context);
-    KL_TRY(groups_find(host, a, groups));
+    if (!groups || !of_group || !(b->jobs = KL_ARRAY(arena, job, a->count))) return kl_failure(b->context);
+    KL_TRY(kl_groups_find(b->context, project, a, groups));
     for (size_t i = 0; i < a->count; i++) {
-        const double *point = a->points + i * host->axes.count;
-        const char *key = host->journal ? key_of(host, arena, a, point) : NULL;
-        if ((runs[i] = key ? kl_journal_find(host->journal, key) : NULL)) {
-            tell_due(b, host->context, runs[i], false);
+        const double *point = a->points + i * project->axis_count;
+        const char *key = project->journal ? key_of(project, arena, a, point) : NULL;
+        if ((runs[i] = key ? kl_journal_find(project->journal, key) : NULL)) {
+            tell_due(b, b->context, runs[i], false);
             continue;
         }
         job *j = of_group[groups[i]] = of_group[groups[i]] ? of_group[groups[i]] : &b->jobs[b->table.count++];
         (void)(KL_APPEND(arena, j->members, i) && (!key || KL_APPEND(arena, j->keys, key)));
-        for (size_t k = 0; k < host->axes.count; k++) (void)KL_APPEND(arena, j->points, point[k]);
-        KL_TRY(kl_fault_status(host->context));
+        for (size_t k = 0; k < project->axis_count; k++) (void)KL_APPEND(arena, j->points, point[k]);
+        KL_TRY(kl_fault_status(b->context));
     }
     return KL_OK;
 }
 
-static kl_status collect(const batch *b, const plugin *runner, const job *j, kl_run_record **runs) {
-    kl_host *host = b->host;
+static kl_status collect(const batch *b, const job *j, kl_run_record **runs) {
     if (!j->reply.length)
-        return kl_fail(host->context, KL_NOWHERE, "the runner `%s` left an experiment out", runner->name);
-    kl_run_record **own = read_reply(host->arena, j, kl_parcel_of(&j->reply));
+        return kl_fail(b->context, KL_NOWHERE, "the runner `%s` left an experiment out", b->project->runner_name);
+    kl_run_record **own = read_reply(b->arena, j, kl_parcel_of(&j->reply));
     for (size_t i = 0; own && i < j->members.count; i++) tell_due(b, NULL, runs[j->members.items[i]] = own[i], false);
-    return own ? KL_OK : kl_failure(host->context);
+    return own ? KL_OK : kl_failure(b->context);
 }
 
-kl_status batch_run(kl_host *host, const plugin *runner, const assignment *a, bool is_quiet, kl_run_record **runs) {
+kl_status kl_project_dispatch(kl_arena *arena, kl_project *project, const kl_assignment *assignment, bool is_quiet,
+                              kl_run_record **runs) {
+    kl_context *context = kl_arena_context(arena);
     pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-    batch b = {{0, work, order, deliver}, host, a, NULL, is_quiet, &lock, &(size_t){0}};
-    kl_arena *arena = kl_arena_create(host->context);
-    kl_status status = arena ? make_jobs(&b, arena, runs) : kl_failure(host->context);
-    if (status == KL_OK && b.table.count) status = runner->runner.run(host->context, &b.table);
+    batch b = {{.work = work, .order = order, .deliver = deliver},
+               context,
+               arena,
+               project,
+               assignment,
+               NULL,
+               is_quiet,
+               &lock,
+               &(size_t){0}};
+    kl_arena *scratch = kl_arena_create(context);
+    kl_status status = scratch ? make_jobs(&b, scratch, runs) : kl_failure(context);
+    if (status == KL_OK && b.table.count) status = project->runner->run(context, &b.table);
     for (size_t i = 0; i < b.table.count; i++) {
-        if (status == KL_OK) status = collect(&b, runner, &b.jobs[i], runs);
+        if (status == KL_OK) status = collect(&b, &b.jobs[i], runs);
         kl_buffer_free(&b.jobs[i].reply);
     }
-    kl_arena_destroy(arena);
+    kl_arena_destroy(scratch);
     return status;
 }
