@@ -18,6 +18,7 @@ klein_add_plugin(checksum SOURCES fixtures/checksum.c DIRECTORY ${CMAKE_CURRENT_
 klein_add_plugin(wrong SOURCES fixtures/wrong.c DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/wrong)
 klein_add_plugin(flawed SOURCES fixtures/flawed.c DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/flawed NO_MANIFEST)
 include(fixtures/faulty.cmake)
+add_subdirectory(frozen)
 
 # The benchmark builds this itself; the target is here for the linter.
 add_executable(kanban-by-hand EXCLUDE_FROM_ALL bench/kanban_by_hand.c)

@@ -84,6 +84,8 @@ Test(input_files, what_is_ambiguous_in_a_project_is_named) {
         {MODEL "[parameters]\nx = 1..2 step 1,5", "p.ini:4:5|list of two values"},
     };
     for (size_t i = 0; i < KL_COUNT(cases); i++) expect_phrases(solve_project(cases[i][0]).messages, cases[i][1]);
+    write_file("rows.csv", "(case),x\na,1\nb,2\nTotal,3\n");
+    expect_phrases(solve_project(MODEL "[study]\nexperiments = rows.csv").messages, "rows.csv:4:1|adds up");
     const char *lists[] = {"0.5,1", "1 / 2, 3,4.5", "0.5, 1..2"};
     for (size_t i = 0; i < KL_COUNT(lists); i++)
         expect_clean(solve_project(TEXT(MODEL "[parameters]\nx = %s", lists[i])), lists[i]);
@@ -96,6 +98,7 @@ Test(input_files, what_is_ambiguous_in_a_model_is_named) {
         {"a.pnml", "<pnml>\n<net id=\u201Cn\u201D/></pnml>", "a.pnml:2:9|curly quote"},
         {"a.pnml", "<pnml>\n<net id='n' id='m'/></pnml>", "a.pnml:2:|id redefined"},
         {"a.dft", "toplevel a;\na lambda=1 lambda=2;", "a.dft:2:12|twice"},
+        {"a.pepa", "\n\033[32mP = (a, 1).P;", "a.pepa:2:1|control character"},
         {"a.qn", "station s { rate 1;\nrate 2; }", "a.qn:2:"},
     };
     for (size_t i = 0; i < KL_COUNT(cases); i++)

@@ -102,6 +102,8 @@ kl_token kl_scan_after(kl_parser *parser, kl_token token) {
     } else if ((unsigned char)text[0] >= 0x80 && kl_text_lookalike(text, left)) {
         kl_span_check_start(parser->context, kl_span_part(parser->text, at, text[0] == '\xE2' ? 3 : 2));
         return (kl_token){KL_TOKEN_END, kl_span_part(parser->text, SIZE_MAX, 0)};
+    } else if ((unsigned char)text[0] < ' ' || text[0] == '\x7F') {
+        return fail_at(parser, at, 1, "this is a control character, such as a terminal's colour codes start with");
     } else if (is_digit(text[0]) || (left > 1 && text[0] == '.' && is_digit(text[1]))) {
         kind = KL_TOKEN_NUMBER;
         length = number_length(parser, text, left);

@@ -62,6 +62,13 @@ static void warn_of_overruled(const plan *p, size_t column) {
            axis->name);
 }
 
+static void warn_of_total(const plan *p, size_t column) {
+    kl_span note = cell_at(p, p->rows - 1, column);
+    if (p->rows > 1 && (kl_span_is(note, "total") || kl_span_is(note, "totals") || kl_span_is(note, "sum")))
+        kl_say(p->context, KL_WARNING, note,
+               "this row is solved as an experiment; delete it if it only adds up the others");
+}
+
 static kl_status read_plan(plan *p) {
     if (!p->path.length) return kl_fail(p->context, p->path, "`experiments` has no path");
     const kl_source *source = kl_source_read(
@@ -83,8 +90,10 @@ static kl_status read_plan(plan *p) {
     }
     if (!named) return kl_fail(p->context, p->sheet.cells.items[0], "the header names no parameter");
     KL_TRY(read_values(p));
-    for (size_t c = 0; c < columns; c++)
-        if (p->axis[c] != NOTES) warn_of_overruled(p, c);
+    for (size_t c = 0; c < columns; c++) {
+        if (p->axis[c] == NOTES) warn_of_total(p, c);
+        else warn_of_overruled(p, c);
+    }
     return KL_OK;
 }
 
