@@ -1,4 +1,4 @@
-/* Shares jobs out over OpenMP threads. */
+/* Shares jobs out over threads. */
 #include "roll.h"
 
 #include <stdatomic.h>
@@ -52,6 +52,7 @@ kl_status worker_start(worker *w, uint64_t purpose, uint64_t number) {
 
 static void release_context(void *context) { kl_context_destroy(context); }
 static void release_arena(void *arena) { kl_arena_destroy(arena); }
+static void release_team(void *team) { kl_team_destroy(team); }
 
 static worker *hire(crew *c) {
     kl_context *context = kl_context_fork(c->context);
@@ -74,10 +75,12 @@ crew *crew_create(const plan *p, budget *b, bool is_steady) {
     kl_context *context = kl_arena_context(p->arena);
     crew *c = KL_NEW(p->arena, crew);
     worker **workers = KL_ARRAY(p->arena, worker *, kl_context_threads(context));
-    if (!c || !workers) return NULL;
+    kl_team *team = c && workers ? kl_team_create(context) : NULL;
+    if (!team || !kl_arena_defer(p->arena, release_team, team)) return NULL;
     *c = (crew){.context = context,
                 .budget = b,
                 .plan = p,
+                .team = team,
                 .workers = workers,
                 .size = kl_context_threads(context),
                 .is_steady = is_steady};
@@ -132,10 +135,9 @@ static kl_status settle_bills(crew *c, const roll *all, size_t threads, shift *d
     return kl_fault_status(c->context);
 }
 
-static void labour_together(roll *all, size_t threads) {
-#pragma omp parallel for num_threads((int)threads) if (threads > 1)
-    for (size_t i = 0; i < threads; i++) labour(all, all->crew->workers[i]);
-}
+static void labour_as(void *all, size_t index) { labour(all, ((roll *)all)->crew->workers[index]); }
+
+static void labour_together(roll *all, size_t threads) { kl_team_run(all->crew->team, threads, labour_as, all); }
 
 /* A helper leaves a job that fails or meets a limit. If one of those counts, the roll is called again from its start,
  * so that the job ends here as it would have with no helper. */

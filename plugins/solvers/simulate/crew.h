@@ -8,6 +8,7 @@
 #include "run.h"
 
 #include <klein/errands.h>
+#include <klein/team.h>
 
 /* Shared by all the crews of one simulation. */
 typedef struct {
@@ -46,6 +47,7 @@ struct crew {
     kl_context *context;
     budget *budget;
     const plan *plan;
+    kl_team *team;
     worker **workers; /* an entry is NULL until its thread has worked */
     size_t size;
     _Atomic size_t first_unfinished;

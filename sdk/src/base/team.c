@@ -5,8 +5,9 @@
 #include <pthread.h>
 #include <sched.h>
 #include <stdatomic.h>
+#include <time.h>
 
-enum { WATCHES = 4000, WATCHES_BEFORE_YIELDING = 2000 };
+enum { WATCHES = 4000, WATCHES_BEFORE_YIELDING = 2000, WATCHES_BEFORE_NAPPING = 20000 };
 
 struct kl_team {
     void (*work)(void *data, size_t piece);
@@ -23,7 +24,8 @@ struct kl_team {
 };
 
 static void watch(unsigned turn) {
-    if (turn >= WATCHES_BEFORE_YIELDING) sched_yield();
+    if (turn >= WATCHES_BEFORE_NAPPING) nanosleep(&(struct timespec){.tv_nsec = 100000}, NULL); /* for a long piece */
+    else if (turn >= WATCHES_BEFORE_YIELDING) sched_yield();
 #if defined(__x86_64__) || defined(__i386__)
     else __builtin_ia32_pause();
 #endif
