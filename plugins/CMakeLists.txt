@@ -16,7 +16,14 @@ function(plugin folder)
 endfunction()
 
 find_package(Threads)
+
+# The target MPI::MPI_C may be there although MPI is not.
 find_package(MPI QUIET COMPONENTS C)
+if(MPI_C_FOUND)
+    add_library(MPI INTERFACE IMPORTED)
+    target_link_libraries(MPI INTERFACE MPI::MPI_C)
+endif()
+
 pkg_check_modules(nauty IMPORTED_TARGET nauty)
 pkg_check_modules(gsl IMPORTED_TARGET gsl)
 pkg_check_modules(jansson IMPORTED_TARGET jansson)
@@ -70,7 +77,7 @@ plugin(studies/sensitivity)
 plugin(studies/sweep)
 plugin(runners/local Threads::Threads)
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME mpi) # a Debian package of its own
-plugin(runners/mpi MPI::MPI_C Threads::Threads)
+plugin(runners/mpi MPI Threads::Threads)
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME Unspecified)
 plugin(writers/csv)
 plugin(writers/dot)

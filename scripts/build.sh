@@ -5,21 +5,28 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 declare -r root
 # shellcheck disable=SC2034 # the scripts that source this one read it
 declare -ra build_packages=(gcc libc6-dev cmake ninja-build pkg-config libltdl-dev libinih-dev libjansson-dev
-    libxml2-dev libsuitesparse-dev libgsl-dev librandom123-dev libnauty2-dev)
+    libxml2-dev libsuitesparse-dev libgsl-dev librandom123-dev 'libnauty2-dev|libnauty-dev')
 
-# install_packages PACKAGE...: installs those that are missing, and says which.
+# install_packages PACKAGE...: installs those that are missing, and says which. `A|B` is a package that has another name
+# in other releases.
 install_packages() {
     command -v dpkg-query >/dev/null || return 0 # on other systems CMake names what is missing
     local -a missing=() as_root=()
     local package installed
+    local -i index
     installed=$(dpkg-query -W -f '${db:Status-Abbrev}${Package} ${Provides},\n' | sed -n 's/^.i //p' | tr -s ' ,' '\n')
     for package in "$@"; do
-        grep -qxF "$package" <<<"$installed" || missing+=("$package")
+        grep -qxF "${package//|/$'\n'}" <<<"$installed" || missing+=("$package")
     done
     ((${#missing[@]})) || return 0
-    echo "Installing ${missing[*]}" >&2
+    echo "Installing ${missing[*]%|*}" >&2
     ((EUID == 0)) || as_root=(sudo)
     "${as_root[@]}" apt-get update -qq >&2
+    for index in "${!missing[@]}"; do
+        package=${missing[index]%|*}
+        [[ $package == "${missing[index]}" || -n $(apt-cache madison "$package") ]] || package=${missing[index]#*|}
+        missing[index]=$package
+    done
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
