@@ -11,6 +11,8 @@
  * one. Open MPI leaks, so the ranks are not checked for that. */
 static void start(void) {
     support_start();
+    setenv("OMPI_MCA_oob_tcp_if_include", "lo",
+           1); /* for Open MPI 4; as a flag, 5 would take it and find no interface */
     write_file("rank.sh", "here=$PWD; n=$OMPI_COMM_WORLD_RANK; [ -d rank$n ] && cd rank$n\n"
                           "ASAN_OPTIONS=$ASAN_OPTIONS:detect_leaks=0 '" BUILD "/bin/klein' \"$@\" &\n"
                           "echo $! >$here/new$n; mv $here/new$n $here/process$n; wait $!; status=$?\n"
@@ -25,7 +27,7 @@ static pid_t launch(int ranks, const char *arguments) {
     return start_command(
         TEXT("mpirun --allow-run-as-root --oversubscribe --bind-to none --mca orte_tmpdir_base \"$XDG_CONFIG_HOME\" "
              "--mca pml ob1 --mca btl self,vader --mca btl_vader_backing_directory \"$XDG_CONFIG_HOME\" "
-             "--mca oob_tcp_if_include lo --mca odls_base_sigkill_timeout 0 -n %d sh rank.sh solve %s",
+             "--mca odls_base_sigkill_timeout 0 -n %d sh rank.sh solve %s",
              ranks, arguments),
         -1);
 }
