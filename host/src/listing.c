@@ -36,8 +36,7 @@ static const char *values_of(kl_arena *arena, const kl_option *option) {
     if (option->type == KL_OPTION_CHOICE) return option->choices;
     if (option->type == KL_OPTION_FLAG) return "on|off";
     if (option->type >= KL_OPTION_TEXT) return option->type == KL_OPTION_LIST ? "text, repeatable" : "text";
-    return kl_arena_format(arena, "%s..%s", kl_number_rounded(option->least, 6).text,
-                           kl_number_rounded(option->most, 6).text);
+    return kl_arena_format(arena, "%s..%s", kl_number_text(option->least).text, kl_number_text(option->most).text);
 }
 
 static void describe(kl_report *report, const plugin *p) {

@@ -62,7 +62,7 @@ Test(fixed_point, acyclic_parts_are_solved_once_in_order_and_only_if_needed) {
 Test(fixed_point, a_small_step_is_not_taken_for_a_small_error) {
     expect_settled(map("0.9", "0.99 * x + 0.01", "tolerance = 1e-2"), 1, 1.1e-2);
     expect_settled(map("1.1", "x - (x - 1) * (x - 1)", "tolerance = 1e-2"), 1, 1.1e-2);
-    expect_refusal(TEXT("solve %s", map("1", "x + 1e-9", "rounds = 5")), "not settled after 5 rounds");
+    expect_refusal(TEXT("solve %s", map("1", "x + 1e-9", "max-rounds = 5")), "not settled after 5 rounds");
     expect_settled(map("0.5", "1e-30 + 1e29 * (x < 1e-20 ? x * x : 0)", ""), (1 - sqrt(0.6)) / 2e29, 2e-7);
 }
 
@@ -70,7 +70,7 @@ Test(fixed_point, damping_adapts_to_maps_that_oscillate) {
     expect_settled(map("0.2", "3.9 * x * (1 - x)", ""), 1 - 1 / 3.9, 1e-6);
     expect_settled(map("0", "101 - 100 * x", ""), 1, 1e-6);
     expect_settled(map("0.3", "1 - x", "damping = 0.25"), 0.5, 1e-6);
-    expect_refusal(TEXT("solve %s", map("0.25", "1 - x", "damping = 0\nrounds = 20")),
+    expect_refusal(TEXT("solve %s", map("0.25", "1 - x", "damping = 0\nmax-rounds = 20")),
                    "p.ini:11:6|after 20 rounds|`x` went from 0.75 to 0.25");
 }
 
@@ -128,7 +128,7 @@ Test(fixed_point, what_cannot_be_claimed_is_said) {
 
 Test(fixed_point, a_point_that_fails_leaves_the_others) {
     project("k = -1, 2, 0.5, 1\nx = 1", MODEL("a", "set.r = 1 / (k + 1)", "g = k * x + steady(on)"),
-            "feed.x = g\nrounds = 40");
+            "feed.x = g\nmax-rounds = 40");
     outcome o = klein("solve p.ini --format csv");
     cr_expect_eq(o.status, 1);
     expect_phrases(o.out, "k,g,|\n-1,,,,auto,failed|\n2,,,,auto,failed|\n0.5,0.80000|\n1,,,,auto,failed");

@@ -35,6 +35,11 @@ Test(writers, json_has_every_sort_of_value) {
     json_decref(root);
 }
 
+Test(writers, csv_tables_name_their_run) {
+    expect_phrases(klein("solve " EXAMPLES "/feed.dft --set 'mission_time=10, 100' --format csv").out,
+                   "\n\norder,events,probability,error,table,run\n1,valve,|at time 10,1\n|at time 100,2\n");
+}
+
 Test(writers, csv_keeps_names_as_text) {
     const char *out = klein("solve %s --format csv", SAN("place a = 3; measure \"=A1, b\" = steady(a);")).out;
     cr_expect_str_eq(

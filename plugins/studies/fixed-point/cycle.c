@@ -113,7 +113,7 @@ static kl_status give_up(const cycle *y, const member *m) {
                         isnan(o->x[i]) ? "its default" : kl_number_rounded(o->x[i], 10).text,
                         kl_number_rounded(o->image[i], 10).text);
     if (o->size > MOST_SHOWN) kl_buffer_print(&text, ", and %zu more", o->size - MOST_SHOWN);
-    kl_buffer_print(&text, "; try more `rounds`, other starting values or %s `damping`",
+    kl_buffer_print(&text, "; try a higher `max-rounds`, other starting values or %s `damping`",
                     isnan(whole->damping) ? "a fixed" : "another");
     kl_status status = record_stop(whole, m->trial, feed_at(y, 0)->parameter, kl_buffer_text(&text));
     kl_buffer_free(&text);

@@ -73,7 +73,7 @@ static kl_status conduct(kl_context *context, const kl_laboratory *laboratory) {
                         .arena = kl_arena_create(context),
                         .damping = kl_options_number(laboratory->options, "damping"),
                         .tolerance = kl_options_number(laboratory->options, "tolerance"),
-                        .rounds = (size_t)kl_options_number(laboratory->options, "rounds")};
+                        .rounds = (size_t)kl_options_number(laboratory->options, "max-rounds")};
     size_t count = 0;
     double *points = whole.arena && read_feeds(&whole) == KL_OK ? kl_laboratory_points(laboratory, &count) : NULL;
     kl_status status = points ? solve_points(&whole, points, count) : kl_failure(context);
@@ -89,7 +89,7 @@ static const kl_option options[] = {
      0.999, NULL},
     {"tolerance", KL_OPTION_NUMBER, "1e-7", "the relative distance to the fixed point at which a cycle stops", 1e-15,
      0.1, NULL},
-    {"rounds", KL_OPTION_WHOLE, "500", "the most rounds for one cycle", 1, 1e6, NULL},
+    {"max-rounds", KL_OPTION_WHOLE, "500", "the most rounds for one cycle", 1, 1e6, NULL},
     KL_EXPERIMENTS_OPTION,
 };
 

@@ -81,18 +81,23 @@ static void put_facts(sheet *s, const kl_facts *facts) {
     end_row(s);
 }
 
-/* Each table follows an empty line. */
-static void put_tables(sheet *s, const kl_tables *tables) {
+/* Each table follows an empty line. Its rows say which it is, and whose: `run` counts from 1, and is NaN for none. */
+static void put_tables(sheet *s, const kl_tables *tables, double run) {
     for (size_t t = 0; t < tables->count; t++) {
         const kl_table *table = tables->items[t];
-        if (table->is_history) continue;
+        size_t width = table->columns.count;
+        if (table->is_history || !width) continue;
         if (s->out->length) end_row(s);
-        for (size_t c = 0; c < table->columns.count; c++) put_text(s, table->columns.items[c], "");
-        for (size_t i = 0; table->columns.count && i < table->cells.count; i++) {
-            if (i % table->columns.count == 0) end_row(s);
-            put_cell(s, table->cells.items[i]);
-        }
+        for (size_t c = 0; c < width; c++) put_text(s, table->columns.items[c], "");
+        kl_buffer_print(s->out, ",table,run");
         end_row(s);
+        for (size_t i = 0; i < table->cells.count; i++) {
+            put_cell(s, table->cells.items[i]);
+            if ((i + 1) % width && i + 1 < table->cells.count) continue;
+            put_text(s, table->name, "");
+            put_number(s, run);
+            end_row(s);
+        }
     }
 }
 
@@ -100,8 +105,8 @@ static kl_status write_report(kl_context *context, const kl_report *report, kl_b
     sheet s = {out, false};
     if (report->runs.count && !put_runs(&s, report)) return kl_failure(context);
     if (!report->runs.count && report->facts.count) put_facts(&s, &report->facts);
-    for (size_t i = 0; i < report->runs.count; i++) put_tables(&s, &report->runs.items[i]->tables);
-    put_tables(&s, &report->tables);
+    for (size_t i = 0; i < report->runs.count; i++) put_tables(&s, &report->runs.items[i]->tables, (double)i + 1);
+    put_tables(&s, &report->tables, NAN);
     return KL_OK;
 }
 
