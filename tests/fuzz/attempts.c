@@ -3,7 +3,6 @@
 
 #include <klein/formalism.h>
 #include <klein/host.h>
-#include <klein/journal.h>
 #include <klein/measures.h>
 
 #include <stdio.h>
@@ -96,16 +95,26 @@ static kl_status with_host(attempt *a, kl_request request, const kl_report *(*ac
 
 static const kl_report *check(kl_host *host) { return kl_host_check(host, false); }
 
-kl_status attempt_check(attempt *a) { return with_host(a, (kl_request){0}, check); }
-
 static bool is_enough(void *polls) { return ++*(int *)polls > MOST_POLLS; }
 
-kl_status attempt_solve(attempt *a) {
+static kl_status solve(attempt *a, kl_request request) {
     int polls = 0;
+    request.pipeline = "direct";
+    request.runner = "local";
     kl_context_stop_when(a->context, is_enough, &polls);
-    kl_status status = with_host(a, (kl_request){.pipeline = "direct", .runner = "local"}, kl_host_solve);
+    kl_status status = with_host(a, request, kl_host_solve);
     kl_context_stop_when(a->context, NULL, NULL);
     return status;
+}
+
+kl_status attempt_sheet(attempt *a) { return solve(a, (kl_request){0}); }
+
+/* Checking reads all of a project but the keys of its study. */
+kl_status attempt_project(attempt *a) {
+    const kl_source *source = kl_source_read(a->context, a->reader->file, KL_NOWHERE);
+    if (!source) return kl_failure(a->context);
+    bool has_study = strstr(kl_span_text(kl_source_span(source)), "[study]") != NULL;
+    return has_study ? solve(a, (kl_request){0}) : with_host(a, (kl_request){0}, check);
 }
 
 static const kl_report *list_plugins(kl_host *host) { return kl_host_plugins(host, NULL); }
@@ -114,34 +123,28 @@ kl_status attempt_manifest(attempt *a) {
     return with_host(a, (kl_request){.plugin_folders = (const char *[]){"plugins", NULL}}, list_plugins);
 }
 
+/* Seven bits to a byte, the lowest first. */
+static bool write_count(FILE *file, uint64_t count) {
+    while (count > 127 && fputc((int)(count & 127) | 128, file) != EOF) count >>= 7;
+    return fputc((int)count, file) != EOF;
+}
+
 /* Wraps an input as the one entry of a journal, with the hash that no mutation would get right. One that starts as a
  * journal does is left as it is. */
-static kl_status frame_entry(attempt *a) {
+static bool frame_entry(const char *path) {
     static const char head[] = "klein journal 1\n";
     char bytes[1 << 14];
-    FILE *file = fopen(a->reader->file, "r+e");
-    if (!file) return KL_FAILED;
+    FILE *file = fopen(path, "r+e");
+    if (!file) return false;
     size_t length = fread(bytes, 1, sizeof bytes, file);
     uint64_t hash = UINT64_C(0xcbf29ce484222325);
     for (size_t i = 0; i < length; i++) hash = (hash ^ (unsigned char)bytes[i]) * UINT64_C(0x100000001b3);
-    kl_buffer out = {.context = a->context};
-    kl_buffer_add(&out, head, strlen(head));
-    kl_put_parcel(&out, (kl_parcel){.bytes = bytes, .length = length});
-    kl_put_count(&out, hash);
     bool done = (length && bytes[0] == head[0]) ||
-                (fseek(file, 0, SEEK_SET) == 0 && fwrite(out.bytes, 1, out.length, file) == out.length);
-    kl_buffer_free(&out);
-    return fclose(file) == 0 && done ? KL_OK : KL_FAILED;
+                (fseek(file, 0, SEEK_SET) == 0 && fputs(head, file) != EOF && write_count(file, length) &&
+                 fwrite(bytes, 1, length, file) == length && write_count(file, hash));
+    return fclose(file) == 0 && done;
 }
 
 kl_status attempt_journal(attempt *a) {
-    KL_TRY(frame_entry(a));
-    kl_context_set_budget(a->context, a->room);
-    kl_journal *journal = kl_journal_open(a->arena, a->reader->file, "request", NULL, true);
-    if (!journal) return kl_failure(a->context);
-    const kl_run_record *run = kl_journal_find(journal, "key");
-    kl_buffer again = {.context = a->context};
-    if (run) kl_put_run(&again, run);
-    kl_buffer_free(&again);
-    return kl_fault_status(a->context);
+    return frame_entry(a->reader->file) ? solve(a, (kl_request){.output = "input", .resume = true}) : KL_FAILED;
 }

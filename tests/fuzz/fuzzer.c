@@ -68,6 +68,9 @@ static void end_hang(int number) {
     abort();
 }
 
+/* The processor time that `ulimit -t` allows is over. An interrupt makes libFuzzer print its counts and leave. */
+static void end_turn(int number) { (void)number, (void)raise(SIGINT); }
+
 static bool is_confined(void) {
     kl_context *context = kl_context_create(NULL);
     is_reading = true;
@@ -91,7 +94,7 @@ int LLVMFuzzerInitialize(int *count, char ***arguments) {
     (void)snprintf(scratch, sizeof scratch, "%s/klein-fuzz-XXXXXX", temporary ? temporary : "/tmp");
     if (!bin || !mkdtemp(scratch) || atexit(remove_scratch) != 0 || chdir(scratch) != 0 ||
         setenv("XDG_CONFIG_HOME", scratch, 1) != 0 || unsetenv("KLEIN_PLUGIN_PATH") != 0 ||
-        !readers_start(build, beside) || signal(SIGPROF, end_hang) == SIG_ERR)
+        !readers_start(build, beside) || signal(SIGPROF, end_hang) == SIG_ERR || signal(SIGXCPU, end_turn) == SIG_ERR)
         give_up("cannot load the plugins or make the scratch folder");
     if (!is_confined()) give_up("the SDK does not call this program's `open`");
     return 0;

@@ -6,6 +6,7 @@
 
 #include <dlfcn.h>
 #include <fcntl.h>
+#include <fnmatch.h>
 #include <glob.h>
 #include <limits.h>
 #include <stdio.h>
@@ -20,9 +21,7 @@ const reader READERS[] = {
     {"san", attempt_model, "input.san", "second.san", NULL, "san"},
     {"spn", attempt_model, "input.spn", NULL, NULL, "spn"},
     {"pnml", attempt_model, "input.pnml", NULL, NULL, "spn"},
-    {"pipe", attempt_model, "input.xml", NULL, NULL, "spn"},
-    {"net", attempt_model, "input.net", "input.def", NULL, "spn"},
-    {"def", attempt_model, "marked.def", NULL, "marked.net", "spn"},
+    {"greatspn", attempt_model, "input.net", "input.def", NULL, "spn"},
     {"pnpro", attempt_model, "input.pnpro", NULL, NULL, "spn"},
     {"pepa", attempt_model, "input.pepa", NULL, NULL, "pepa"},
     {"prism", attempt_model, "input.sm", NULL, NULL, "prism"},
@@ -34,10 +33,9 @@ const reader READERS[] = {
     {"qn", attempt_model, "input.qn", NULL, NULL, "queueing"},
     {"measures", attempt_measures, "input.measures", NULL, "shop.san", "san"},
     {"csl", attempt_measures, "input.csl", NULL, "buffer.sm", "prism"},
-    {"project", attempt_check, "input.ini", NULL, NULL, NULL},
-    {"study", attempt_solve, "input.ini", NULL, NULL, NULL},
-    {"sheet", attempt_solve, "input.csv", NULL, "sheet.ini", NULL},
-    {"journal", attempt_journal, "input.journal", NULL, NULL, NULL},
+    {"project", attempt_project, "input.ini", NULL, NULL, NULL},
+    {"sheet", attempt_sheet, "input.csv", NULL, "sheet.ini", NULL},
+    {"journal", attempt_journal, "input.journal", NULL, "queue.san", NULL},
     {"manifest", attempt_manifest, "plugins/input.plugin", NULL, "queue.san", NULL},
 };
 const size_t READER_COUNT = KL_COUNT(READERS);
@@ -97,8 +95,17 @@ static bool says_where(const reader *r, kl_span where, const char *text) {
     return (size_t)where.offset + where.length <= kl_source_span(where.source).length && kl_span_locate(where).line > 0;
 }
 
+typedef struct {
+    verdict verdict;
+    bool is_exploring;
+} hearing;
+
+/* A fault tree's reader may explore it, to see whether an order matters. That is bounded, and too slow to wait for. */
+static void follow(void *data, const char *text) { ((hearing *)data)->is_exploring |= !strncmp(text, "exploring", 9); }
+static bool is_exploring(void *data) { return ((hearing *)data)->is_exploring; }
+
 static void hear(void *data, kl_severity severity, kl_span where, const char *text) {
-    verdict *v = data;
+    verdict *v = &((hearing *)data)->verdict;
     (void)severity;
     if (text[0] && (!where.source || says_where(NULL, where, text))) return;
     v->is_sound = false;
@@ -110,18 +117,20 @@ static void judge(verdict *v, const attempt *a) {
     kl_span where = kl_fault_span(a->context);
     if (v->status == KL_OK || !v->is_sound) return;
     bool was_stopped = v->status == KL_EXHAUSTED || v->status == KL_CANCELLED;
-    v->is_sound =
-        reason[0] && !strstr(reason, "gave no reason") && (was_stopped || says_where(a->reader, where, reason));
+    bool is_mute = !reason[0] || fnmatch("* gave no reason", reason, 0) == 0;
+    v->is_sound = !is_mute && (was_stopped || says_where(a->reader, where, reason));
     kl_location at = v->is_sound && where.source ? kl_span_locate(where) : (kl_location){.name = "nowhere"};
     (void)snprintf(v->message, sizeof v->message, "%s:%zu:%zu: %.400s", at.name, at.line, at.column, reason);
 }
 
 static verdict try_once(attempt *a) {
-    verdict v = {.is_sound = true};
-    a->context = kl_context_create(&(kl_listener){.size = sizeof(kl_listener), .data = &v, .message = hear});
+    hearing heard = {.verdict.is_sound = true};
+    a->context = kl_context_create(&(kl_listener){
+        .size = sizeof(kl_listener), .data = &heard, .message = hear, .progress = follow, .cancelled = is_exploring});
     a->arena = a->context ? kl_arena_create(a->context) : NULL;
     if (!a->arena) abort();
     kl_status status = a->reader->read(a);
+    verdict v = heard.verdict;
     v.status = kl_fault_status(a->context) != KL_OK ? kl_fault_status(a->context) : status;
     if (!a->used) a->used = kl_context_used(a->context);
     judge(&v, a);

@@ -44,8 +44,8 @@ verdict readers_try(const reader *r, const void *bytes, size_t length);
  */
 kl_status attempt_model(attempt *a);
 kl_status attempt_measures(attempt *a);
-kl_status attempt_check(attempt *a);
-kl_status attempt_solve(attempt *a);
+kl_status attempt_project(attempt *a);
+kl_status attempt_sheet(attempt *a);
 kl_status attempt_manifest(attempt *a);
 kl_status attempt_journal(attempt *a);
 
