@@ -2,11 +2,11 @@ pkg_check_modules(criterion REQUIRED IMPORTED_TARGET criterion)
 pkg_check_modules(jansson REQUIRED IMPORTED_TARGET jansson)
 
 file(GLOB sources CONFIGURE_DEPENDS support/*.c sdk/*.c host/*.c plugins/*.c)
-add_executable(klein-tests ${sources})
+add_executable(klein-tests ${sources} fuzz/replay.c)
 set_target_properties(klein-tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 target_include_directories(klein-tests PRIVATE support)
 target_compile_definitions(klein-tests PRIVATE SOURCE="${PROJECT_SOURCE_DIR}" BUILD="${PROJECT_BINARY_DIR}")
-target_link_libraries(klein-tests PRIVATE Klein::host PkgConfig::criterion PkgConfig::jansson)
+target_link_libraries(klein-tests PRIVATE Klein::host klein-fuzz-targets PkgConfig::criterion PkgConfig::jansson)
 add_test(NAME criterion COMMAND klein-tests)
 add_test(NAME layering COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layering ${PROJECT_BINARY_DIR})
 

@@ -1,15 +1,15 @@
-add_library(klein-readers OBJECT readers.c attempts.c)
-target_include_directories(klein-readers PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(klein-readers PUBLIC Klein::host ${CMAKE_DL_LIBS})
+add_library(klein-fuzz-targets OBJECT targets.c attempts.c)
+target_include_directories(klein-fuzz-targets PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(klein-fuzz-targets PUBLIC Klein::host ${CMAKE_DL_LIBS})
 
 # Without KLEIN_FUZZ nothing links these: they meet the compiler and the linter.
 add_library(klein-fuzzer OBJECT fuzzer.c mutate.c)
-target_link_libraries(klein-fuzzer PUBLIC klein-readers)
+target_link_libraries(klein-fuzzer PUBLIC klein-fuzz-targets)
 
 if(KLEIN_FUZZ)
     add_executable(klein-fuzz)
     set_target_properties(klein-fuzz PROPERTIES ENABLE_EXPORTS ON)
-    target_link_libraries(klein-fuzz PRIVATE klein-fuzzer klein-readers)
+    target_link_libraries(klein-fuzz PRIVATE klein-fuzzer klein-fuzz-targets)
     target_link_options(klein-fuzz PRIVATE -fsanitize=fuzzer)
 
     # The host reads every manifest for each input, so the plugins that no reader needs are left unbuilt.

@@ -1,5 +1,5 @@
 /* The ways in which an input reaches its reader. */
-#include "readers.h"
+#include "targets.h"
 
 #include <klein/formalism.h>
 #include <klein/host.h>
@@ -104,7 +104,9 @@ static kl_status solve(attempt *a, kl_request request) {
     kl_context_stop_when(a->context, is_enough, &polls);
     kl_status status = with_host(a, request, kl_host_solve);
     kl_context_stop_when(a->context, NULL, NULL);
-    return status;
+    if (polls <= MOST_POLLS || kl_fault_status(a->context) != KL_CANCELLED) return status;
+    kl_fault_clear(a->context);
+    return KL_OK;
 }
 
 kl_status attempt_sheet(attempt *a) { return solve(a, (kl_request){0}); }

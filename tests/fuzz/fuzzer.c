@@ -1,6 +1,6 @@
 /* libFuzzer's entry points. KLEIN_FUZZ_READER names the reader and KLEIN_FUZZ_BESIDE the folder of files that inputs
  * may refer to. An input can name any path, so this program opens none outside its scratch folder and its build. */
-#include "readers.h"
+#include "targets.h"
 
 #include <klein/source.h>
 

@@ -107,6 +107,7 @@ static kl_status read_item(kl_journal *j, kl_parcel *in) {
     kl_arena *scratch = run ? kl_arena_create(context) : NULL;
     bool sound = scratch && kl_parcel_get_run(scratch, in) && kl_map_put(j->arena, &j->runs, text, run);
     kl_arena_destroy(scratch);
+    if (!sound && kl_fault_status(context) == KL_FAILED) return kl_fault_append(context, "; it is in %s", j->path);
     return sound ? KL_OK : kl_failure(context);
 }
 

@@ -1,6 +1,6 @@
 /* Klein's readers, each as a function of some bytes. The fuzzer and the test that replays its corpus share them. */
-#ifndef FUZZ_READERS_H
-#define FUZZ_READERS_H
+#ifndef FUZZ_TARGETS_H
+#define FUZZ_TARGETS_H
 
 #include <klein/plugin.h>
 

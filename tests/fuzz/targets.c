@@ -1,5 +1,5 @@
 /* Lists the readers, gives one an input, and judges how it ends. */
-#include "readers.h"
+#include "targets.h"
 
 #include <klein/map.h>
 #include <klein/source.h>
