@@ -15,7 +15,7 @@ static void list_parameters(kl_report *report, instance *built) {
 
 static void list_measures(kl_report *report, const experiment *e, const kl_questions *all) {
     kl_table *table = NULL;
-    for (const kl_question *q = all->items; q < all->items + all->count; q++)
+    for (const kl_question *q = all->items; q != KL_END(*all); q++)
         for (size_t i = 0; i < q->wanted.count; i++) {
             if (q->wanted.items[i]->answer)
                 kl_say(e->context, KL_WARNING, q->wanted.items[i]->declined_at, "`%s` will have no answer: %s",

@@ -102,7 +102,7 @@ static bool list_above(forecast *f, const element *event) {
     if (!KL_APPEND(t->arena, f->above, event->index)) return false;
     for (size_t i = 0; i < f->above.count; i++) {
         const element *e = t->elements.items[f->above.items[i]];
-        for (element *const *user = e->users.items; user && user < e->users.items + e->users.count; user++) {
+        for (element *const *user = e->users.items; user != KL_END(e->users); user++) {
             if (f->seen[(*user)->index] == event->index + 1) continue;
             if (!is_restriction(*user) && !piece_of(f->scheme, *user)->restricted) continue;
             f->seen[(*user)->index] = event->index + 1;

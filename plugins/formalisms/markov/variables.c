@@ -7,7 +7,7 @@ static kl_status add_counts(diagram *d) {
     double *initial = KL_ARRAY(d->arena, double, d->states), total = 0;
     d->contents = KL_ARRAY(d->arena, const kl_code *, d->states);
     if (!initial || !d->contents) return kl_failure(d->context);
-    for (const start *s = d->starts.items; s < d->starts.items + d->starts.count; s++) {
+    for (const start *s = d->starts.items; s != KL_END(d->starts); s++) {
         initial[s->state] += s->amount;
         total += s->amount;
         if (total > KL_WHOLE_LIMIT) return kl_fail(d->context, s->span, "overflow: the tokens add up past 2^53");
@@ -23,7 +23,7 @@ static kl_status add_counts(diagram *d) {
 
 static kl_status add_choice(diagram *d) {
     kl_action *choice = kl_model_add_choice(d->model, d->starts.items[0].span);
-    for (const start *s = d->starts.items; s < d->starts.items + d->starts.count; s++) {
+    for (const start *s = d->starts.items; s != KL_END(d->starts); s++) {
         kl_case *item = kl_action_add_case(d->arena, choice, s->span);
         if (!item) return kl_failure(d->context);
         item->probability = kl_code_real(d->arena, s->span, s->amount);

@@ -108,7 +108,7 @@ bool pepa_add_single(reader *r, const component *c, kl_process *process) {
 bool pepa_can_count(const component *c, const kl_map *together) {
     for (size_t k = 0; k < together->count; k++) {
         const activity *last = NULL;
-        for (const activity *a = c->activities.items; a < c->activities.items + c->activities.count; a++) {
+        for (const activity *a = c->activities.items; a != KL_END(c->activities); a++) {
             if (strcmp(a->prefix->name, together->items[k].name) != 0) continue;
             if (a->guard || a->message || (last && (last->from == a->from || last->is_passive != a->is_passive)))
                 return false;
@@ -142,7 +142,7 @@ static bool add_all_at_once(reader *r, const component *c, const char *name, con
     kl_codes able = {0}, paces = {0}, conditions = {0}, steps = {0};
     const activity *last = NULL;
     for (int arriving = 0; arriving < 2; arriving++)
-        for (const activity *a = c->activities.items; a < c->activities.items + c->activities.count; a++) {
+        for (const activity *a = c->activities.items; a != KL_END(c->activities); a++) {
             if (strcmp(a->prefix->name, name) != 0) continue;
             kl_span span = (last = a)->prefix->span;
             const kl_code *count = counts[a->from];
@@ -178,7 +178,7 @@ bool pepa_add_array(reader *r, const component *c, double copies, const kl_map *
                                          state->span, kl_type_range(arena, 0, copies), i == 0 ? copies : 0));
         if (!count_in(r, state, counts[i])) return false;
     }
-    for (const activity *a = c->activities.items; a < c->activities.items + c->activities.count; a++)
+    for (const activity *a = c->activities.items; a != KL_END(c->activities); a++)
         if (!kl_map_get(together, a->prefix->name) && !add_one_of_many(r, a, counts, process)) return false;
     for (size_t i = 0; i < together->count && copies > 0; i++)
         if (!add_all_at_once(r, c, together->items[i].name, counts, copies, process)) return false;

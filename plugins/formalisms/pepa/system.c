@@ -195,7 +195,7 @@ static const kl_code *deliver(void *data, const kl_code *leaf) {
 static bool finish_offer(const reader *r, const kl_offer *offer) {
     const char *name = offer->name[0] ? offer->name : "tau";
     bool warned = false;
-    for (const kl_move *move = offer->moves.items; move < offer->moves.items + offer->moves.count; move++) {
+    for (const kl_move *move = offer->moves.items; move != KL_END(offer->moves); move++) {
         kl_case *only = move->action->cases.items[0];
         only->effect = kl_code_replace(r->arena, only->effect, deliver, &(delivery){r, move, name});
         if (!only->effect) return false;

@@ -14,7 +14,7 @@ static char *find_obstacle(const network *n) {
 
 static bool add_stop(const network *n, const stop *s, kl_job_class *group) {
     kl_queue_stop made = {.station = s->node->number, .slot = s->jobs->slot};
-    for (const route *r = s->service.routes.items; r < s->service.routes.items + s->service.routes.count; r++) {
+    for (const route *r = s->service.routes.items; r != KL_END(s->service.routes); r++) {
         double rate = s->service.rate * r->probability;
         if (rate > 0 && !(KL_APPEND(n->arena, made.next, r->target->stops[s->group->number].number) &&
                           KL_APPEND(n->arena, made.rates, rate)))

@@ -138,7 +138,7 @@ kl_status trace_flow(network *n) {
                        "this network has no jobs: declare a `source`, or give a station a `population`");
     for (size_t i = 0; i < n->reached.count; i++) {
         const stop *s = n->reached.items[i];
-        for (const route *r = s->service.routes.items; r < s->service.routes.items + s->service.routes.count; r++) {
+        for (const route *r = s->service.routes.items; r != KL_END(s->service.routes); r++) {
             if (r->kind != QN_TO || !r->target) continue;
             s->group->is_open |= s->node->is_source;
             KL_TRY(reach(n, &r->target->stops[s->group->number]));

@@ -36,7 +36,7 @@ static kl_status join_cohort(const connection *whole, kl_map *cohorts, const kl_
 
 static kl_status hint_at_start(const connection *whole, const trial *t) {
     kl_span at = kl_fault_span(whole->context);
-    for (const feed *f = whole->feeds.items; f < whole->feeds.items + whole->feeds.count; f++)
+    for (const feed *f = whole->feeds.items; f != KL_END(whole->feeds); f++)
         if (isnan(t->point[f->axis]) && (at.source != f->parameter.source || at.offset != f->parameter.offset) &&
             kl_span_is(at, whole->lab->axes[f->axis]->name))
             return kl_fault_append(whole->context, "; it is fed, and needs a starting value in [parameters]");
@@ -85,11 +85,11 @@ static kl_status solve_cohort(const cohort *c) {
     size_t count = c->trials.count;
     trial **going = kl_arena_copy(c->whole->arena, c->trials.items, count, sizeof *going);
     if (!going) return kl_failure(c->whole->context);
-    for (const part *p = c->parts.items; p < c->parts.items + c->parts.count; p++) {
+    for (const part *p = c->parts.items; p != KL_END(c->parts); p++) {
         if (p->topics.count) KL_TRY(p->is_cycle ? cycle_settle(c, p, going, count) : solve_once(c, p, going, &count));
         drop_stopped(going, &count);
         for (size_t k = 0; k < count; k++)
-            for (const size_t *f = p->feeds.items; f && f < p->feeds.items + p->feeds.count; f++)
+            for (const size_t *f = p->feeds.items; f != KL_END(p->feeds); f++)
                 going[k]->point[c->whole->feeds.items[*f].axis] = going[k]->answers[c->sources[*f]].value;
     }
     for (size_t k = 0; k < c->trials.count; k++) KL_TRY(record_finish(c, c->trials.items[k]));

@@ -29,7 +29,7 @@ static const char **name_axes(const connection *whole, const double *points, siz
     const kl_laboratory *lab = whole->lab;
     const char **names = KL_ARRAY(whole->arena, const char *, lab->axis_count);
     for (size_t a = 0; names && a < lab->axis_count; a++) names[a] = lab->axes[a]->name;
-    for (const feed *f = whole->feeds.items; names && f < whole->feeds.items + whole->feeds.count; f++) {
+    for (const feed *f = whole->feeds.items; names && f != KL_END(whole->feeds); f++) {
         bool varies = false;
         for (size_t k = 1; k < count; k++) {
             double first = points[f->axis], other = points[k * lab->axis_count + f->axis];

@@ -31,7 +31,7 @@ static kl_status find_topics(const task *t, const kl_survey *survey, search *s) 
         for (size_t j = 0; j < k; j++) is_known |= s->topics[j] == s->topics[k];
         if (!is_known && !KL_APPEND(t->arena, s->asked, s->topics[k])) return kl_failure(t->context);
     }
-    for (const variable *v = t->variables.items; v < t->variables.items + t->variables.count; v++) {
+    for (const variable *v = t->variables.items; v != KL_END(t->variables); v++) {
         bool is_read = false;
         for (size_t k = 0; k < t->goals.count; k++) is_read |= s->topics[k]->reads[v->axis];
         if (!is_read) kl_say(t->context, KL_WARNING, v->key, "neither the objective nor a constraint depends on this");

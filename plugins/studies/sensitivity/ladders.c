@@ -31,7 +31,7 @@ static kl_status solve_round(const base *b, size_t count) {
     double *points = KL_ARRAY(b->arena, double, count * lab->axis_count), *point = points;
     kl_run_record **runs = KL_ARRAY(b->arena, kl_run_record *, count);
     if (!points || !runs) return kl_failure(b->context);
-    for (ladder *l = b->ladders.items; l < b->ladders.items + b->ladders.count; l++)
+    for (ladder *l = b->ladders.items; l != KL_END(b->ladders); l++)
         for (size_t k = l->count; k < l->count + rungs_due(l); k++)
             for (int side = BELOW; side <= ABOVE; side++, point += lab->axis_count) {
                 double step = l->is_whole ? 1 : ldexp(l->first_step, -(int)k);
@@ -39,7 +39,7 @@ static kl_status solve_round(const base *b, size_t count) {
                 point[l->axis] = l->rungs[k].at[side] = side == ABOVE ? l->value + step : l->value - step;
             }
     KL_TRY(lab->ask(lab, b->topics.items, b->topics.count, points, count, runs));
-    for (ladder *l = b->ladders.items; l < b->ladders.items + b->ladders.count; l++)
+    for (ladder *l = b->ladders.items; l != KL_END(b->ladders); l++)
         for (size_t left = rungs_due(l); left > 0; left--, l->count++)
             for (int side = BELOW; side <= ABOVE; side++) l->rungs[l->count].runs[side] = *runs++;
     return KL_OK;

@@ -94,7 +94,7 @@ kl_status rank_elasticities(const base *b) {
         const char *title = title_of(b, topic);
         size_t count = 0;
         if (!title) return kl_failure(b->context);
-        for (const ladder *l = b->ladders.items; l < b->ladders.items + b->ladders.count; l++)
+        for (const ladder *l = b->ladders.items; l != KL_END(b->ladders); l++)
             if (topic->reads[l->axis]) rows[count++] = row_for(l, topic, centre);
         qsort(rows, count, sizeof *rows, by_size);
         for (size_t i = 0; i < count; i++) KL_TRY(add_row(b, table, title, centre, &rows[i]));

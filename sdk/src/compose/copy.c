@@ -100,7 +100,7 @@ static void copy_observer(copier *c, const kl_observer *from) {
     if (!to || !from->slots) return;
     to->first_slot = c->part->slots[from->first_slot];
     to->slots = from->slots;
-    for (const kl_rule *rule = from->rules.items; rule && rule < from->rules.items + from->rules.count; rule++)
+    for (const kl_rule *rule = from->rules.items; rule != KL_END(from->rules); rule++)
         (void)KL_APPEND(c->arena, to->rules, (kl_rule){copy_code(c, rule->event), copy_code(c, rule->effect)});
 }
 

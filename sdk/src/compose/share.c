@@ -177,7 +177,7 @@ bool kl_assembly_share_all(kl_assembly *a, const char *key) {
         for (size_t k = 0; k < paths->count; k++)
             if (!follow(a, a->names, (side){parts[0], parts[0]->model->scope, NULL}, paths->items[k], &found))
                 return false;
-        for (const side *s = found.items; s && s < found.items + found.count; s++)
+        for (const side *s = found.items; s != KL_END(found); s++)
             for (size_t p = 0; p < a->facet->parts.count; p++)
                 if (!unite(a, *s, (side){parts[p], s->symbol, s->path})) return false;
     }

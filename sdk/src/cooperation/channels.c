@@ -31,7 +31,7 @@ static kl_status sort_term(sorter *s, const kl_joint_move *term, uint32_t move) 
     reduction *r = s->reduction;
     kl_labels labels = counted_labels(s, &term->item->labels);
     kl_buffer key = {.context = r->context};
-    for (const kl_role *role = term->roles.items; role < term->roles.items + term->roles.count; role++)
+    for (const kl_role *role = term->roles.items; role != KL_END(term->roles); role++)
         if (role->component != r->component) kl_buffer_print(&key, "%u:%u ", role->component, role->move);
     for (size_t i = 0; i < labels.count; i++) kl_buffer_print(&key, "%u ", labels.items[i]);
     if (term->coupling) kl_buffer_print(&key, "*%zu", kl_code_intern(r->arena, &s->couplings, term->coupling));

@@ -64,7 +64,7 @@ const kl_code *kl_reward_flow(kl_arena *arena, const kl_model *model, const kl_r
     kl_codes terms = {0};
     if (reward->impulses.count == 0) return reward->rate;
     bool done = KL_APPEND(arena, terms, reward->rate);
-    for (const kl_impulse *i = reward->impulses.items; i < reward->impulses.items + reward->impulses.count; i++)
+    for (const kl_impulse *i = reward->impulses.items; i != KL_END(reward->impulses); i++)
         for (size_t a = 0; done && a < model->actions.count; a++) {
             const kl_action *action = model->actions.items[a];
             for (size_t c = 0; done && c < action->cases.count; c++)

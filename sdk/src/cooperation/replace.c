@@ -149,7 +149,7 @@ static bool add_channels(const replacer *r) {
     double *tables = KL_ARRAY(r->scratch, double, 2 * r->count);
     size_t count = 0, kept = 0;
     if (!flows || !tables) return false;
-    for (const kl_flow *f = shown->flows.items; f < shown->flows.items + shown->flows.count; f++)
+    for (const kl_flow *f = shown->flows.items; f != KL_END(shown->flows); f++)
         if (f->rate * r->shares[f->from] > 0 && (f->channel || r->clusters[f->from] != r->clusters[f->to]))
             flows[count++] =
                 (kl_flow){r->clusters[f->from], r->clusters[f->to], f->channel, f->rate * r->shares[f->from]};

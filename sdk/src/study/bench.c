@@ -193,7 +193,7 @@ static kl_status run_some(bench *b, kl_arena *arena, const kl_assignment *a, siz
         KL_TRY(prepare(b, arena, a, a->points + *next * b->project.axis_count, end));
         runs[*next] = end->run;
         if (end->all.count > most) most = end->all.count;
-        for (const kl_question *q = end->all.items; q && q < end->all.items + end->all.count; q++)
+        for (const kl_question *q = end->all.items; q != KL_END(end->all); q++)
             parts += q->problem->model->variables.count + q->problem->model->actions.count;
     }
     for (size_t index = 0; index < most; index++)
