@@ -3,9 +3,13 @@
 
 double *kl_axes_cross(kl_arena *arena, const kl_axis *const *axes, size_t axis_count, size_t *count) {
     double product = 1;
-    for (size_t a = 0; a < axis_count; a++) product *= (double)axes[a]->count;
+    kl_span last_straw = KL_NOWHERE;
+    for (size_t a = 0; a < axis_count; a++) {
+        if (product <= KL_EXPERIMENT_LIMIT) last_straw = axes[a]->key;
+        product *= (double)axes[a]->count;
+    }
     if (product > KL_EXPERIMENT_LIMIT) {
-        kl_fail(kl_arena_context(arena), KL_NOWHERE, "the sweep has %s experiments, past the limit of %d",
+        kl_fail(kl_arena_context(arena), last_straw, "the sweep has %s experiments, past the limit of %d",
                 kl_number_rounded(product, 12).text, KL_EXPERIMENT_LIMIT);
         return NULL;
     }
