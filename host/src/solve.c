@@ -7,18 +7,21 @@ typedef struct {
     kl_laboratory table;
     kl_laboratory *own; /* the table, to be changed */
     desk *desk;
+    kl_status *dispatched; /* how the last experiments ended */
 } laboratory;
 
+static kl_status dispatch(const kl_laboratory *self, kl_assignment a, bool is_quiet, kl_run_record **runs) {
+    const laboratory *lab = (const laboratory *)self;
+    return *lab->dispatched = kl_project_dispatch(lab->desk->host->arena, &lab->desk->project, &a, is_quiet, runs);
+}
+
 static kl_status solve_points(const kl_laboratory *self, const double *points, size_t count, kl_run_record **runs) {
-    desk *d = ((const laboratory *)self)->desk;
-    return kl_project_dispatch(d->host->arena, &d->project, &(kl_assignment){NULL, 0, points, count}, false, runs);
+    return dispatch(self, (kl_assignment){NULL, 0, points, count}, false, runs);
 }
 
 static kl_status ask(const kl_laboratory *self, const kl_topic *const *topics, size_t topic_count, const double *points,
                      size_t count, kl_run_record **runs) {
-    desk *d = ((const laboratory *)self)->desk;
-    return kl_project_dispatch(d->host->arena, &d->project, &(kl_assignment){topics, topic_count, points, count}, true,
-                               runs);
+    return dispatch(self, (kl_assignment){topics, topic_count, points, count}, true, runs);
 }
 
 static void tell(const kl_laboratory *self, const kl_run_record *run) {
@@ -104,7 +107,8 @@ const kl_report *kl_host_solve(kl_host *host) {
     desk d;
     laboratory lab = {.table = {.solve = solve_points, .ask = ask, .tell = tell, .vary = vary, .survey = survey},
                       .own = &lab.table,
-                      .desk = &d};
+                      .desk = &d,
+                      .dispatched = &(kl_status){KL_OK}};
     if (solve_open_desk(&d, host) != KL_OK) return NULL;
     const plugin *study = catalog_get(&host->catalog, KL_STUDY,
                                       name.source ? name : settings_value(host, NULL, NULL, "defaults", "study"));
@@ -118,7 +122,12 @@ const kl_report *kl_host_solve(kl_host *host) {
     d.project.runner_name = runner->name;
     d.project.journal = host->journal;
     d.project.has_helpers = host->helpers != NULL;
-    return study->study.conduct(host->context, &lab.table) == KL_OK ? laboratory_close(host, lab.table.report) : NULL;
+    kl_status status = study->study.conduct(host->context, &lab.table);
+    if (status == KL_OK) return laboratory_close(host, lab.table.report);
+
+    /* What a study finds missing has no place of its own. The faults of a runner or a journal are not the study's. */
+    if (status == KL_FAILED && *lab.dispatched == KL_OK) kl_fault_locate(host->context, name);
+    return NULL;
 }
 
 void kl_host_discard_journal(kl_host *host) { kl_journal_discard(host->journal); }
