@@ -18,7 +18,7 @@ if(KLEIN_FUZZ)
          ${PROJECT_SOURCE_DIR}/plugins/composers/* ${PROJECT_SOURCE_DIR}/plugins/studies/*)
     list(REMOVE_ITEM needed studies/comparison) # it starts processes
     list(TRANSFORM needed REPLACE ".*/" "")
-    foreach(name IN LISTS needed ITEMS explore direct local json)
+    foreach(name IN LISTS needed ITEMS describe explore direct local json)
         add_dependencies(klein-fuzz klein-plugin-${name})
     endforeach()
 endif()

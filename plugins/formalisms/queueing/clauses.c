@@ -11,9 +11,7 @@ typedef struct {
 } place;
 
 static kl_status read_number(const network *n, kl_symbol *scope, const kl_syntax *syntax, double *value) {
-    if (kl_translate_constant(n->translator, scope, syntax, value)) return KL_OK;
-    kl_fault_locate(n->context, syntax->span);
-    return kl_failure(n->context);
+    return kl_translate_constant(n->translator, scope, syntax, value) ? KL_OK : kl_failure(n->context);
 }
 
 static kl_status refuse(const place *p, const kl_syntax *syntax, const char *what, double value, const char *rule) {

@@ -181,6 +181,10 @@ kl_symbol *kl_translate(kl_translator *translator, kl_symbol *scope, const kl_sy
     if (!syntax || !scope || !kl_translator_enter(translator, syntax->span)) return NULL;
     kl_symbol *symbol = translate_node(translator, scope, syntax, expected);
     kl_translator_leave(translator);
+
+    /* A pending symbol that refuses to be used does not know where it was. */
+    if (!symbol && kl_fault_status(translator->context) == KL_FAILED)
+        kl_fault_locate(translator->context, syntax->span);
     return symbol;
 }
 
