@@ -98,8 +98,9 @@ static kl_status deliver(const kl_jobs *self, kl_context *context, size_t index,
 }
 
 static kl_assignment part_of(const batch *b, size_t index) {
-    return (kl_assignment){b->whole->topics, b->whole->topic_count, b->jobs[index].points.items,
-                           b->jobs[index].members.count};
+    const job *j = &b->jobs[index];
+    const double *points = j->points.count ? j->points.items : b->whole->points; /* not NULL, even with no axis */
+    return (kl_assignment){b->whole->topics, b->whole->topic_count, points, j->members.count};
 }
 
 static void order(const kl_jobs *self, size_t index, kl_buffer *out) {
