@@ -28,13 +28,13 @@ add_compile_options(-ffp-contract=off -fno-math-errno)
 if(KLEIN_FUZZ)
     add_compile_options(-fsanitize=fuzzer-no-link)
     add_link_options(-fsanitize=fuzzer-no-link)
+    add_compile_definitions(__SANITIZE_ADDRESS__=1) # as gcc does, and clang does not
     string(APPEND CMAKE_C_STANDARD_LIBRARIES " -Wl,-z,undefs") # clang links its sanitizers into programs alone
 endif()
 if(KLEIN_SANITIZE OR KLEIN_FUZZ)
     set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
     add_compile_options(${sanitizers} -fno-omit-frame-pointer)
     add_link_options(${sanitizers})
-    add_compile_definitions(__SANITIZE_ADDRESS__=1) # as gcc does, and clang does not
 endif()
 
 find_package(PkgConfig REQUIRED)

@@ -1,7 +1,7 @@
 /* Gives each reader its part of the corpus. An input whose name starts with `bad-` must be refused with a message that
  * says where, and any other must be read. */
-#include "targets.h"
 #include "support.h"
+#include "targets.h"
 
 #include <glob.h>
 #include <sys/stat.h>

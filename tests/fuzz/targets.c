@@ -89,9 +89,7 @@ static bool write_inputs(const reader *r, const char *bytes, size_t length) {
            (!r->second || write_input(r->second, feed ? feed + 1 : "", feed ? length - first - 1 : 0));
 }
 
-/* A fault of a whole file, such as its encoding, names the file and has no span. */
-static bool says_where(const reader *r, kl_span where, const char *text) {
-    if (!where.source) return strstr(text, r->file) != NULL;
+static bool is_in_file(kl_span where) {
     return (size_t)where.offset + where.length <= kl_source_span(where.source).length && kl_span_locate(where).line > 0;
 }
 
@@ -107,7 +105,7 @@ static bool is_exploring(void *data) { return ((hearing *)data)->is_exploring; }
 static void hear(void *data, kl_severity severity, kl_span where, const char *text) {
     verdict *v = &((hearing *)data)->verdict;
     (void)severity;
-    if (text[0] && (!where.source || says_where(NULL, where, text))) return;
+    if (text[0] && (!where.source || is_in_file(where))) return;
     v->is_sound = false;
     (void)snprintf(v->message, sizeof v->message, "a message is empty or lies outside its file: %s", text);
 }
@@ -118,7 +116,10 @@ static void judge(verdict *v, const attempt *a) {
     if (v->status == KL_OK || !v->is_sound) return;
     bool was_stopped = v->status == KL_EXHAUSTED || v->status == KL_CANCELLED;
     bool is_mute = !reason[0] || fnmatch("* gave no reason", reason, 0) == 0;
-    v->is_sound = !is_mute && (was_stopped || says_where(a->reader, where, reason));
+
+    /* A fault of a whole file, such as its encoding, names the file and has no span. */
+    bool says_where = where.source ? is_in_file(where) : strstr(reason, a->reader->file) != NULL;
+    v->is_sound = !is_mute && (was_stopped || says_where);
     kl_location at = v->is_sound && where.source ? kl_span_locate(where) : (kl_location){.name = "nowhere"};
     (void)snprintf(v->message, sizeof v->message, "%s:%zu:%zu: %.400s", at.name, at.line, at.column, reason);
 }

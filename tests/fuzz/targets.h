@@ -40,8 +40,7 @@ typedef struct {
 /* Reads an input. One in eight, by its hash, is read again with less memory than it needs. */
 verdict readers_try(const reader *r, const void *bytes, size_t length);
 
-/* The ways to read. A model and its measures go straight to their plugins, which is several times as fast as the host.
- */
+/* The ways to read. Models and measures go straight to their plugins, which is much faster than through the host. */
 kl_status attempt_model(attempt *a);
 kl_status attempt_measures(attempt *a);
 kl_status attempt_project(attempt *a);
