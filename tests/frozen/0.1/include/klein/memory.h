@@ -52,6 +52,9 @@ bool kl_arena_defer(kl_arena *arena, void (*release)(void *), void *data);
                       sizeof(__typeof__(*(vector).items))) &&                         \
      ((vector).items[(vector).count] = (__VA_ARGS__), ++(vector).count))
 
+/* Just past the last item. An empty vector may have no items at all, and C does not let even 0 be added to NULL. */
+#define KL_END(vector) ((vector).count ? (vector).items + (vector).count : (vector).items)
+
 KL_END_API
 
 #endif
