@@ -125,7 +125,7 @@ Test(queueing, bad_clauses) {
         {IN "station q { rate 2; severs 2; }", "net.qn:2:21|did you mean `servers`"},
         {IN "station q { rate -2; }", "net.qn:2:18|the rate is -2"},
         {IN "station q { rate 2; rate 3; }", "net.qn:2:21|`rate` twice"},
-        {IN "station q { rate 1 + q.jobs; }", "net.qn:2:18|depends on the state"},
+        {IN "station q { rate 1 + q.jobs; }", "net.qn:2:22|depends on the state"},
         {IN "station q { rate 2; servers 1.5; }", "net.qn:2:29|a whole number"},
         {IN "station q { rate 2; capacity 4; }", "net.qn:2:31|`loss` or `blocking`"},
         {IN "station q { rate 2; to disc; } station disk { rate 1; }", "net.qn:2:24|did you mean `disk`"},

@@ -81,21 +81,22 @@ static void put_facts(sheet *s, const kl_facts *facts) {
     end_row(s);
 }
 
-/* Each table follows an empty line. Its rows say which it is, and whose: `run` counts from 1, and is NaN for none. */
+/* A table that does not start the file follows an empty line, and its rows say which it is and whose: `run` counts from
+ * 1, and is NaN for none. */
 static void put_tables(sheet *s, const kl_tables *tables, double run) {
     for (size_t t = 0; t < tables->count; t++) {
         const kl_table *table = tables->items[t];
         size_t width = table->columns.count;
         if (table->is_history || !width) continue;
-        if (s->out->length) end_row(s);
+        bool is_further = s->out->length > 0;
+        if (is_further) end_row(s);
         for (size_t c = 0; c < width; c++) put_text(s, table->columns.items[c], "");
-        kl_buffer_print(s->out, ",table,run");
+        if (is_further) kl_buffer_print(s->out, ",table,run");
         end_row(s);
         for (size_t i = 0; i < table->cells.count; i++) {
             put_cell(s, table->cells.items[i]);
             if ((i + 1) % width && i + 1 < table->cells.count) continue;
-            put_text(s, table->name, "");
-            put_number(s, run);
+            if (is_further) put_text(s, table->name, ""), put_number(s, run);
             end_row(s);
         }
     }
