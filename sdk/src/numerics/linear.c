@@ -116,8 +116,8 @@ static void answer(const group *g, const kl_reward *reward, const kl_passage *pa
     kl_answer_set(result, value / length, isinf(value) ? 0 : error / length,
                   g->driver.method.balance && error > 0 && isfinite(value) ? KL_ESTIMATE : KL_BOUND);
     if ((pair[0].is_short || pair[1].is_short) && isfinite(value))
-        result->shortfall =
-            "the iteration converges too slowly on this chain; try `multilevel` or `direct`, or raise `max-iterations`";
+        result->shortfall = "the iteration converges too slowly on this chain; raise `max-iterations`, or try another "
+                            "method, such as `direct` or `multilevel`";
 }
 
 static kl_status mark_stop(group *g, const kl_code *condition) {
