@@ -68,7 +68,10 @@ static const kl_syntax *parse_classic_primary(kl_parser *parser) {
     return kl_parser_at(parser, "ever") ? parse_alternatives(parser) : parse_primary(parser);
 }
 
-static bool is_in_name(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_' || c == '#' || (unsigned char)c >= 0x80; }
+static bool is_in_name(char c) {
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_' || c == '#' ||
+           (unsigned char)c >= 0x80;
+}
 
 /* The parser's one sign for a negation is `!`. */
 static kl_span respell_negations(kl_arena *arena, kl_span text) {
