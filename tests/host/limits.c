@@ -7,7 +7,7 @@
 
 #include <unistd.h>
 
-TestSuite(limits, .init = support_start, .fini = support_end, .timeout = 120);
+SUITE(limits);
 
 /* A head, `count` middles, a core, `count` closings and a tail. In these `@` is the turn, from 0, and `$` the next. */
 typedef struct {

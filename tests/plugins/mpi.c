@@ -21,7 +21,7 @@ static void start(void) {
     if (access(BUILD "/lib/klein/mpi.so", F_OK) != 0) cr_skip_test("MPI was not found, so the runner is not built");
 }
 
-TestSuite(mpi, .init = start, .fini = support_end, .timeout = 240);
+SUITE_WITH(mpi, start);
 
 static pid_t launch(int ranks, const char *arguments) {
     return start_command(

@@ -16,7 +16,11 @@
 
 void support_start(void);
 void support_end(void);
-#define SUITE(name) TestSuite(name, .init = support_start, .fini = support_end, .timeout = 240)
+
+/* All suites have one time limit. When a test starts with an earlier deadline than a running one, Criterion 2.4 loses
+ * the later deadline, and LeakSanitizer reports it. */
+#define SUITE_WITH(name, start) TestSuite(name, .init = (start), .fini = support_end, .timeout = 240)
+#define SUITE(name) SUITE_WITH(name, support_start)
 
 kl_arena *test_arena(void);
 #define TEXT(...) kl_arena_format(test_arena(), __VA_ARGS__)
