@@ -1,12 +1,12 @@
 # Writes a file in a `format`, named by its extension, with `n` like items written out one by one.
 
 # Prints a line for each item, in which @ is its number and $ the next.
-function each(text,   i, line) {
+function each(text,   i, k, count, parts) {
+    gsub(/[@$]/, "\n&\n", text)
+    count = split(text, parts, "\n")
     for (i = 1; i <= n; i++) {
-        line = text
-        gsub(/@/, i, line)
-        gsub(/\$/, i + 1, line)
-        print line
+        for (k = 1; k <= count; k++) printf "%s", parts[k] == "@" ? i : parts[k] == "$" ? i + 1 : parts[k]
+        print ""
     }
 }
 
