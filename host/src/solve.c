@@ -3,16 +3,16 @@
 
 #include <string.h>
 
-typedef struct {
+typedef struct laboratory {
     kl_laboratory table;
-    kl_laboratory *own; /* the table, to be changed */
+    struct laboratory *own; /* itself, to be changed */
     desk *desk;
-    kl_status *dispatched; /* how the last experiments ended */
+    kl_status dispatched; /* how the last experiments ended */
 } laboratory;
 
 static kl_status dispatch(const kl_laboratory *self, kl_assignment a, bool is_quiet, kl_run_record **runs) {
-    const laboratory *lab = (const laboratory *)self;
-    return *lab->dispatched = kl_project_dispatch(lab->desk->host->arena, &lab->desk->project, &a, is_quiet, runs);
+    laboratory *lab = ((const laboratory *)self)->own;
+    return lab->dispatched = kl_project_dispatch(lab->desk->host->arena, &lab->desk->project, &a, is_quiet, runs);
 }
 
 static kl_status solve_points(const kl_laboratory *self, const double *points, size_t count, kl_run_record **runs) {
@@ -30,15 +30,15 @@ static void tell(const kl_laboratory *self, const kl_run_record *run) {
 }
 
 static kl_status vary(const kl_laboratory *self, kl_span name, size_t *index) {
-    const laboratory *lab = (const laboratory *)self;
+    laboratory *lab = ((const laboratory *)self)->own;
     kl_project *project = &lab->desk->project;
     axis *found = axes_add(lab->desk->host, name, index);
     if (!found) return kl_failure(lab->desk->host->context);
     found->values.is_varied = true;
     project->is_checked &= *index < project->axis_count;
     KL_TRY(axes_list(lab->desk->host, &project->axes, &project->axis_count));
-    lab->own->axes = project->axes;
-    lab->own->axis_count = project->axis_count;
+    lab->table.axes = project->axes;
+    lab->table.axis_count = project->axis_count;
     return KL_OK;
 }
 
@@ -106,9 +106,8 @@ const kl_report *kl_host_solve(kl_host *host) {
     kl_span name = ini_value(section, "plugin");
     desk d;
     laboratory lab = {.table = {.solve = solve_points, .ask = ask, .tell = tell, .vary = vary, .survey = survey},
-                      .own = &lab.table,
-                      .desk = &d,
-                      .dispatched = &(kl_status){KL_OK}};
+                      .own = &lab,
+                      .desk = &d};
     if (solve_open_desk(&d, host) != KL_OK) return NULL;
     const plugin *study = catalog_get(&host->catalog, KL_STUDY,
                                       name.source ? name : settings_value(host, NULL, NULL, "defaults", "study"));
@@ -126,7 +125,7 @@ const kl_report *kl_host_solve(kl_host *host) {
     if (status == KL_OK) return laboratory_close(host, lab.table.report);
 
     /* What a study finds missing has no place of its own. The faults of a runner or a journal are not the study's. */
-    if (status == KL_FAILED && *lab.dispatched == KL_OK) kl_fault_locate(host->context, name);
+    if (status == KL_FAILED && lab.dispatched == KL_OK) kl_fault_locate(host->context, name);
     return NULL;
 }
 
