@@ -33,8 +33,7 @@ static int compare_times(const void *a, const void *b) {
 /* A chain that can be repaired has no bound on its time to absorption short of solving for it. */
 static kl_status survey(integral *x, double end) {
     double rate = 0;
-    for (const source *leaf = x->subject->sources.items; leaf < x->subject->sources.items + x->subject->sources.count;
-         leaf++) {
+    for (const source *leaf = x->subject->sources.items; leaf != KL_END(x->subject->sources); leaf++) {
         if (!leaf->used) continue;
         kl_interval scales = leaf->process ? process_scales(leaf->process) : (kl_interval){life_scale(leaf->life), 0};
         rate += 1 / scales.lower;
@@ -68,7 +67,7 @@ static double point_of(const integral *x, const panel *p, size_t k, double *weig
 
 static kl_status measure_panels(integral *x) {
     kl_context *context = x->subject->desk->context;
-    panel *end = x->panels.items + x->panels.count;
+    panel *end = KL_END(x->panels);
     size_t count = 0;
     double weight;
     for (const panel *p = x->panels.items; p < end; p++) count += p->is_done ? 0 : POINTS;
@@ -92,7 +91,7 @@ static kl_status measure_panels(integral *x) {
 
 static panel add_up(const integral *x) {
     panel sum = {0};
-    for (const panel *p = x->panels.items; p < x->panels.items + x->panels.count; p++)
+    for (const panel *p = x->panels.items; p != KL_END(x->panels); p++)
         sum.value += p->value, sum.doubt += p->doubt, sum.error += p->error;
     return sum;
 }

@@ -30,7 +30,7 @@ static kl_status try_component(kl_arena *arena, kl_reduction *r, kl_automaton *a
     uint32_t own = a->component->number;
     bool *moves = KL_ARRAY(arena, bool, a->component->moves.count);
     if (!moves) return kl_failure(kl_arena_context(arena));
-    for (kl_joint_move **t = c->terms.items; t < c->terms.items + c->terms.count; t++)
+    for (kl_joint_move **t = c->terms.items; t != KL_END(c->terms); t++)
         for (size_t i = 0; (*t)->roles.count <= 2 && !(*t)->coupling && i < (*t)->roles.count; i++) {
             kl_role role = (*t)->roles.items[i], other = (*t)->roles.items[(*t)->roles.count - 1 - i];
             kl_interval pace = {1, 1};

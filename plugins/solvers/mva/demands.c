@@ -21,7 +21,7 @@ static kl_status check_irreducible(const network *n, const kl_job_class *own, kl
 
 static kl_status balance(const network *n, const kl_job_class *own, kl_matrix *matrix, double most_work,
                          double *demands, double *error) {
-    for (const kl_queue_stop *s = own->stops.items; s < own->stops.items + own->stops.count; s++)
+    for (const kl_queue_stop *s = own->stops.items; s != KL_END(own->stops); s++)
         KL_TRY(kl_matrix_add_row(n->context, matrix, s->next.count, s->next.items, s->rates.items));
     KL_TRY(check_irreducible(n, own, matrix));
     int *order = kl_elimination_order(n->context, matrix, most_work);

@@ -15,7 +15,7 @@ static void add(mean *sum, mean term, double chance, double doubt) {
 static kl_status mean_of_law(reckoner *r, const kl_code *code, mean *result) {
     law values;
     KL_TRY(find_law(r, code, &values));
-    for (const atom *a = values.items; a < values.items + values.count; a++)
+    for (const atom *a = values.items; a != KL_END(values); a++)
         add(result, (mean){a->value, 0, fabs(a->value)}, a->chance, a->doubt);
     return KL_OK;
 }
@@ -33,7 +33,7 @@ static kl_status mean_of_sum(reckoner *r, const kl_code *const *terms, size_t co
 static kl_status mean_by_cases(reckoner *r, const station *s, const kl_code *code, mean *result) {
     law groups = {0};
     KL_TRY(group_states(r, s, code, &groups));
-    for (const atom *a = groups.items; a < groups.items + groups.count; a++) {
+    for (const atom *a = groups.items; a != KL_END(groups); a++) {
         mean own;
         KL_TRY(spend(r, 30.0 * code->size));
         KL_TRY(find_mean(r, kl_automaton_fix(r->arena, s->automaton, (uint32_t)a->value, code), &own));

@@ -124,7 +124,7 @@ static kl_status combine(reckoner *r, const kl_code *code, const law *a, const l
     if (!operation) return kl_failure(r->context);
     KL_TRY(spend(r, (double)a->count * (double)(b ? b->count : 1)));
     kl_store_clear(r->seen);
-    for (const atom *x = a->items; x < a->items + a->count; x++)
+    for (const atom *x = a->items; x != KL_END(*a); x++)
         for (size_t k = 0; k < (b ? b->count : 1); k++) {
             atom y = b ? b->items[k] : (atom){x->value, 1, 0};
             values[0] = x->value, values[1] = y.value;

@@ -95,7 +95,7 @@ static kl_status find_slopes(network *n, station *s) {
         status = solve_into(s, trial);
         inlet->rate = rate;
         for (size_t k = 0; k < count; k++) s->doubt[k] += fabs(trial[k] - s->chance[k]) / STEP;
-        for (port **o = s->outlets.items; o < s->outlets.items + s->outlets.count; o++)
+        for (port **o = s->outlets.items; o != KL_END(s->outlets); o++)
             (*o)->slopes[i] = (reversed_rate(n, s, *o, trial, s->spare) - (*o)->reversed) / STEP;
     }
     kl_free(trial);
@@ -113,7 +113,7 @@ static void sweep(const network *n, const double *b, double *u) {
         size_t p = turn < n->inlets.count ? turn : 2 * n->inlets.count - 1 - turn;
         const port *inlet = n->inlets.items[p];
         double sum = 0;
-        for (label **l = inlet->feeds.items; l < inlet->feeds.items + inlet->feeds.count; l++)
+        for (label **l = inlet->feeds.items; l != KL_END(inlet->feeds); l++)
             for (size_t q = 0; (*l)->is_live && q < (*l)->active->inlets.count; q++)
                 sum += (*l)->scale * (*l)->outlet->slopes[q] * u[(*l)->active->inlets.items[q]->number];
         u[p] = (b ? b[p] : 0) + sum / inlet->rate;

@@ -170,7 +170,7 @@ kl_status judge_conclude(judge *j, const char *const limits[2]) {
         KL_TRY(conclude(j, g, !g->closed || g->answer.kind != KL_UNANSWERED, limits));
         *stage->answers[i] = g->answer;
     }
-    for (goal *g = j->goals.items; g < j->goals.items + j->goals.count; g++) {
+    for (goal *g = j->goals.items; g != KL_END(j->goals); g++) {
         KL_TRY(conclude(j, g, true, limits));
         g->measure->answer = kl_arena_copy(stage->arena, &g->answer, 1, sizeof g->answer);
     }

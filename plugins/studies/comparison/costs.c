@@ -23,8 +23,7 @@ static bool is_incidental(const kl_run_record *run, size_t step) {
 /* The median time of a step over all pipelines that have an equal one; NaN unless there are several. */
 static double shared_seconds(const contest *c, const heat *h, const kl_run_record *run, size_t step) {
     KL_VECTOR(double) times = {0};
-    for (const entrant *e = h->entrants.items; e < h->entrants.items + h->entrants.count && is_incidental(run, step);
-         e++)
+    for (const entrant *e = h->entrants.items; e != KL_END(h->entrants) && is_incidental(run, step); e++)
         for (size_t i = 0; i < e->run->stages.count; i++)
             if (is_incidental(e->run, i) && same_step(e->run->stages.items[i], run->stages.items[step]))
                 (void)KL_APPEND(c->report->arena, times, e->run->stages.items[i]->seconds);

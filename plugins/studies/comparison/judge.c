@@ -55,8 +55,8 @@ static bool is_better(const claim *a, const claim *b) {
 
 static const claim *find_best(const claims *all) {
     const claim *best = NULL;
-    for (claim *a = all->items; a < all->items + all->count; a++) {
-        for (const claim *b = all->items; b < all->items + all->count; b++)
+    for (claim *a = all->items; a != KL_END(*all); a++) {
+        for (const claim *b = all->items; b != KL_END(*all); b++)
             if (a != b && b->answer->kind < KL_CONFIDENCE) ++*(clash(a, b) ? &a->rivals : &a->allies);
         if (a->answer->kind != KL_APPROXIMATION && (!best || is_better(a, best))) best = a;
     }
@@ -66,7 +66,7 @@ static const claim *find_best(const claims *all) {
 /* Where the best answer has the backing of another, what clashes with it takes the blame alone. */
 static const claim *find_opponent(const claims *all, const claim *a, const claim *best) {
     if (clash(a, best)) return best;
-    for (const claim *b = all->items; b < all->items + all->count; b++)
+    for (const claim *b = all->items; b != KL_END(*all); b++)
         if (clash(a, b) && (!clash(b, best) || best->allies == 0)) return b;
     return NULL;
 }
@@ -98,7 +98,7 @@ static void add_row(const contest *c, kl_table *table, const claims *all, const 
 static void judge_measure(const contest *c, kl_table *table, const heat *h, const kl_map_entry *measure, double risk) {
     kl_arena *arena = c->report->arena;
     claims all = {0};
-    for (const entrant *e = h->entrants.items; e < h->entrants.items + h->entrants.count; e++) {
+    for (const entrant *e = h->entrants.items; e != KL_END(h->entrants); e++) {
         const kl_result *result = kl_run_find(e->run, measure->value);
         if (result && result->answer.kind != KL_UNANSWERED)
             (void)KL_APPEND(arena, all, claim_of(e->run->pipeline, &result->answer, risk));

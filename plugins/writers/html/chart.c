@@ -100,7 +100,7 @@ static void put_markers(const canvas *v, const curve *c, size_t style, size_t st
 }
 
 static void put_curve(const canvas *v, const curve *c, size_t style, size_t styles) {
-    const point *end = c->points.items + c->points.count;
+    const point *end = KL_END(c->points);
     PUT(v->page, "<g class=\"curve c%zu\">\n", style);
     for (const point *first = c->points.items, *last = first; first < end; first = last) {
         while (last < end && is_drawn(v, *last)) last++;

@@ -58,7 +58,7 @@ static kl_status put_row(kl_context *context, const kl_matrix *matrix, size_t st
                        state + 1);
     if (!KL_PUSH(context, *room, (entry){state, -total})) return kl_failure(context);
     qsort(room->items, room->count, sizeof(entry), compare_entries);
-    for (const entry *e = room->items; e < room->items + room->count; e++)
+    for (const entry *e = room->items; e != KL_END(*room); e++)
         kl_buffer_print(out, "%zu %zu %s\n", state + 1, e->column + 1, kl_number_text(e->rate).text);
     return keep_on(context, out, state);
 }
@@ -80,7 +80,7 @@ static kl_status write_chain(kl_context *context, const char *type, const void *
     kl_buffer_print(out, "%%%%MatrixMarket matrix coordinate real general\n%% The generator of ");
     kl_buffer_add_inline(out, chain->model->name, MOST_TEXT);
     kl_buffer_print(out, ". Each row has the rates out of one state.\n");
-    for (const kl_start *start = chain->starts.items; start < chain->starts.items + chain->starts.count; start++)
+    for (const kl_start *start = chain->starts.items; start != KL_END(chain->starts); start++)
         kl_buffer_print(out, "%% klein: initial %u %s\n", start->state + 1, kl_number_text(start->probability).text);
     KL_TRY(list_states(context, chain, out));
     return put_matrix(context, chain->matrix, out);

@@ -122,7 +122,7 @@ static unsigned find_reason(const pass *p) {
 static void coast_on(pass *p) {
     p->strayed += p->coast.stray * p->growth;
     p->growth *= fmax(p->coast.factor.upper, 1);
-    for (lane *l = p->lanes.items; l < p->lanes.items + p->lanes.count; l++) {
+    for (lane *l = p->lanes.items; l != KL_END(p->lanes); l++) {
         kl_coast_step(&p->coast, &l->coasting);
         const kl_coasting_mean *m = &l->coasting;
         l->mean = fmax(m->live.lower + m->dead.lower - p->strayed * l->greatest, 0);
@@ -139,7 +139,7 @@ static kl_status try_coasting(pass *p) {
             p->until_coasting = COAST_EVERY * log(p->coast.stray / p->spread.allowance) / log(earlier / p->coast.stray);
         return KL_OK;
     }
-    for (lane *l = p->lanes.items; l < p->lanes.items + p->lanes.count; l++) {
+    for (lane *l = p->lanes.items; l != KL_END(p->lanes); l++) {
         KL_TRY(lay_out_reward(p, l));
         l->coasting = kl_coast_mean(&p->spread, l->laid_out);
     }
@@ -167,12 +167,12 @@ static kl_status take_step(pass *p) {
 }
 
 static kl_status sum_series(pass *p) {
-    for (series *one = p->all.items; one < p->all.items + p->all.count; one++)
+    for (series *one = p->all.items; one != KL_END(p->all); one++)
         *one = (series){.window = one->window, .lane = one->lane, .poisson = one->poisson};
-    for (lane *l = p->lanes.items; l < p->lanes.items + p->lanes.count; l++) l->at = l->layouts = 0, l->width = 0;
+    for (lane *l = p->lanes.items; l != KL_END(p->lanes); l++) l->at = l->layouts = 0, l->width = 0;
     p->is_coasting = false, p->coasted = 0, p->strayed = p->until_coasting = 0, p->coast.stray = INFINITY;
     for (size_t open = p->all.count; !p->reason;) {
-        for (series *one = p->all.items; one < p->all.items + p->all.count; one++) {
+        for (series *one = p->all.items; one != KL_END(p->all); one++) {
             if (one->done) continue;
             KL_TRY(add_term(p, one));
             open -= one->done;
@@ -186,7 +186,7 @@ static kl_status sum_series(pass *p) {
 /* The factor by which the loss must shrink, or 1. */
 static double shrinking(const pass *p) {
     double factor = 1;
-    for (const series *s = p->all.items; s < p->all.items + p->all.count; s++) {
+    for (const series *s = p->all.items; s != KL_END(p->all); s++) {
         double bearable = p->transient->tolerance * s->sum;
         if (s->lost > bearable) factor = fmin(factor, s->sum > 0 ? bearable / s->lost / 1000 : 1e-100);
     }
@@ -194,7 +194,7 @@ static double shrinking(const pass *p) {
 }
 
 static void conclude(const pass *p) {
-    for (const series *s = p->all.items; s < p->all.items + p->all.count; s++) {
+    for (const series *s = p->all.items; s != KL_END(p->all); s++) {
         double doubt = (s->lost + s->rest + s->width) / 2;
         size_t sums = p->spread.steps + 4 + (p->spread.count < DOT_PIECE ? p->spread.count : DOT_PIECE) / KL_SLICE;
         double rounding = p->spread.rounding + kl_poisson_error(s->poisson) + (double)sums * DBL_EPSILON / 2;
